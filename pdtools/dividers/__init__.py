@@ -1,0 +1,1 @@
+"""The current, power and loss dividers."""

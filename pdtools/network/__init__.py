@@ -1,0 +1,25 @@
+"""Networks, their matrices, and the AC and DC power flows."""
+
+from pdtools.network.branch_keys import BranchKey
+from pdtools.network.circuit import BranchEnd, Circuit
+from pdtools.network.dc import DCSolution, ptdf, solve_dc
+from pdtools.network.model import Network
+from pdtools.network.point import OperatingPoint
+from pdtools.network.power_flow import solve
+from pdtools.network.tables import Branches, Buses, BusKind, Generators
+
+__all__ = [
+    "BranchEnd",
+    "BranchKey",
+    "Branches",
+    "BusKind",
+    "Buses",
+    "Circuit",
+    "DCSolution",
+    "Generators",
+    "Network",
+    "OperatingPoint",
+    "ptdf",
+    "solve",
+    "solve_dc",
+]

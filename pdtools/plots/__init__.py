@@ -1,0 +1,1 @@
+"""Pictures and tidy tables of results."""

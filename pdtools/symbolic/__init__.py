@@ -1,0 +1,1 @@
+"""The same laws in sympy, for small networks."""
