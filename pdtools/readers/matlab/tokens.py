@@ -1,0 +1,184 @@
+"""Split MATLAB text into tokens.
+
+Two things in MATLAB depend on spacing, and both are settled here so that the parser
+need not know about it: whether a space in a matrix starts a new entry (``[1 -2]`` has
+two, ``[1 - 2]`` has one), and whether a quote opens a string or transposes.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from pdtools.errors import PdtoolsError
+from pdtools.readers import limits
+from pdtools.readers.matlab import plain_rows
+
+BLOCK_OPENERS = {"if", "for", "parfor", "while", "switch", "try"}
+_OCTAVE_ENDS = {f"end{word}" for word in BLOCK_OPENERS | {"function", "_try_catch"}}
+_KEYWORDS = BLOCK_OPENERS | {"function", "elseif", "else", "return", "end"}
+_VALUE_ENDS = {"number", "string", "name", "last", ")", "]", "}", "'", ".'"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+_TOKEN = re.compile(
+    r"""
+      (?P<block>^[ \t]*[%#]\{[ \t]*$)
+    | (?P<space>[^\S\n]+ | [%#].* | \.\.\..*\n?(?:[ \t]*[%#](?!\{[ \t]*$).*\n)*+)
+    | (?P<newline>\n)
+    | (?P<number>(?:[0-9]+(?:\.(?![*/\\^']|\.\.)[0-9]*)? | \.[0-9]+)
+                 (?:[eEdD][+-]?[0-9]+)?[ij]?)
+    | (?P<name>[A-Za-z][A-Za-z0-9_]*)
+    | (?P<symbol>\.[*/\\^'] | [=~!<>+\-*/]= | && | \|\| | .)
+    """,
+    re.VERBOSE | re.MULTILINE,
+)
+_STRINGS = {q: re.compile(f"{q}((?:[^{q}\n]++|{q}{q})*+){q}") for q in "'\""}
+_BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
+_ENTRY_START = re.compile(r"""[\w'"(\[{@] | \.[0-9] | [~!](?!=) | [+-](?!\s|\.\.\.)""", re.VERBOSE)
+
+
+class Token(NamedTuple):
+    """One word of the file.
+
+    ``kind`` is the keyword or symbol itself, or one of ``number``, ``string``, ``name``,
+    ``rows`` (a run of plain rows, already an array), ``last`` (``end`` as an index)
+    and ``eof``. The end of a line is a ``;``.
+    """
+
+    kind: str
+    line: int
+    value: Any = None
+
+
+class _Bracket(NamedTuple):
+    symbol: str
+    line: int
+    is_matrix: bool
+
+
+class Tokeniser:
+    """Iterate over the tokens of a text whose lines end in a line feed."""
+
+    def __init__(self, text: str) -> None:
+        self.line = 1
+        self._text = text
+        self._position = 0
+        self._previous = ";"
+        self._brackets: list[_Bracket] = []
+        self._no_plain_rows_before = 0
+        self._plain_entries = 0
+
+    def __iter__(self) -> Iterator[Token]:
+        spaced = False
+        for _ in range(2 * limits.MAX_TOKENS):  # a token and the space after it
+            if rows := self._plain_rows():
+                self._previous = ";"
+                yield rows
+                continue
+            match = _TOKEN.match(self._text, self._position)
+            if match is None:
+                yield self._end_of_file()
+                return
+            if match.lastgroup in ("space", "block"):
+                self._skip(match)
+                spaced = True
+                continue
+            token = Token(",", self.line) if spaced and self._starts_entry() else self._token(match)
+            self._previous, spaced = token.kind, False
+            yield token
+        raise PdtoolsError(
+            f"the file is over the limit of {limits.MAX_TOKENS:,} names and operators; "
+            "write its tables as plain numbers"
+        )
+
+    @property
+    def _in_matrix(self) -> bool:
+        return bool(self._brackets) and self._brackets[-1].is_matrix
+
+    def _advance(self, position: int) -> None:
+        self.line += self._text.count("\n", self._position, position)
+        self._position = position
+
+    def _starts_entry(self) -> bool:
+        return (
+            self._in_matrix
+            and self._previous in _VALUE_ENDS
+            and _ENTRY_START.match(self._text, self._position) is not None
+        )
+
+    def _plain_rows(self) -> Token | None:
+        at_row_start = self._previous in (";", "[", "{") and self._in_matrix
+        if not at_row_start or self._position < self._no_plain_rows_before:
+            return None
+        read = plain_rows.numbers if self._brackets[-1].symbol == "[" else plain_rows.names
+        rows, end = read(self._text, self._position)
+        if rows is None:
+            self._no_plain_rows_before = end
+            return None
+        self._plain_entries += rows.size
+        if self._plain_entries > limits.MAX_ELEMENTS:
+            raise PdtoolsError(
+                f"the file's tables are over the limit of {limits.MAX_ELEMENTS:,} "
+                "entries; save the network alone, without other data"
+            )
+        token = Token("rows", self.line, rows)
+        self._advance(end)
+        return token
+
+    def _skip(self, match: re.Match[str]) -> None:
+        if match.lastgroup == "space":
+            return self._advance(match.end())
+        depth = 0
+        for mark in _BLOCK_MARK.finditer(self._text, self._position):
+            depth += 1 if mark[1] == "{" else -1
+            if depth == 0:
+                return self._advance(mark.end())
+        raise PdtoolsError("this block comment is never closed; is the file cut off?")
+
+    def _token(self, match: re.Match[str]) -> Token:
+        word, line = match[0], self.line
+        if word == '"' or (word == "'" and self._previous not in _VALUE_ENDS):
+            return self._string(word)
+        self._advance(match.end())
+        if match.lastgroup == "number":
+            digits = word.lower().replace("d", "e").replace("i", "j")
+            return Token("number", line, complex(digits) if "j" in digits else float(digits))
+        if match.lastgroup == "name":
+            return Token(self._kind_of_name(word), line, word)
+        if match.lastgroup == "newline":
+            return Token(";", line, "\n")
+        self._track_brackets(word)
+        return Token(word.replace("!", "~"), line, word)
+
+    def _string(self, quote: str) -> Token:
+        match = _STRINGS[quote].match(self._text, self._position)
+        if match is None:
+            raise PdtoolsError(f"a string has no closing {quote}; is the file cut off?")
+        self._advance(match.end())
+        return Token("string", self.line, match[1].replace(2 * quote, quote))
+
+    def _kind_of_name(self, word: str) -> str:
+        if self._previous == ".":
+            return "name"
+        if word == "end" and self._brackets:
+            return "last"
+        if word in _OCTAVE_ENDS:
+            return "end"
+        return word if word in _KEYWORDS else "name"
+
+    def _track_brackets(self, symbol: str) -> None:
+        if symbol in _CLOSERS:
+            is_cell = symbol == "{" and self._previous not in _VALUE_ENDS
+            self._brackets.append(_Bracket(symbol, self.line, symbol == "[" or is_cell))
+            limits.check_nesting(len(self._brackets))
+        elif symbol in _CLOSERS.values() and (
+            not self._brackets or _CLOSERS[self._brackets.pop().symbol] != symbol
+        ):
+            raise PdtoolsError(f"this '{symbol}' has no partner; check the brackets")
+
+    def _end_of_file(self) -> Token:
+        if self._brackets:
+            symbol, line, _ = self._brackets[-1]
+            raise PdtoolsError(
+                f"the '{symbol}' of line {line} is never closed; is the file cut off?"
+            )
+        return Token("eof", self.line)

@@ -1,0 +1,143 @@
+"""MATLAB's values in Python, and the rules for joining them.
+
+Numbers and logicals are two-dimensional arrays, a cell array is a two-dimensional array
+of objects, text is a ``str`` and a struct is a ``dict``.
+"""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdtools.errors import PdtoolsError
+from pdtools.readers import limits
+
+Array: TypeAlias = NDArray[Any]
+Value: TypeAlias = Array | str | dict[str, "Value"]
+
+
+def unsupported(what: str) -> PdtoolsError:
+    """Refuse a piece of MATLAB that is valid but outside the subset."""
+    return PdtoolsError(
+        f"{what} is not supported in a case file; write the values out, or run the "
+        "file in MATLAB or Octave and save the result with savecase"
+    )
+
+
+def is_cell(value: Value) -> bool:
+    """Tell whether a value is a cell array."""
+    return isinstance(value, np.ndarray) and value.dtype == object
+
+
+def shape_of(value: Value) -> tuple[int, int]:
+    """Return what MATLAB's ``size`` would."""
+    if isinstance(value, str):
+        return min(len(value), 1), len(value)
+    return (1, 1) if isinstance(value, dict) else (value.shape[0], value.shape[1])
+
+
+def describe(value: Value) -> str:
+    """Name a value's kind for a message."""
+    if isinstance(value, str | dict):
+        return "text" if isinstance(value, str) else "a struct"
+    return "a {} by {} {}".format(*value.shape, "cell array" if is_cell(value) else "matrix")
+
+
+def array(value: Value) -> Array:
+    """Return a matrix or a cell array as it is, and refuse anything else."""
+    if not isinstance(value, np.ndarray):
+        raise PdtoolsError(f"found {describe(value)} where a matrix is needed")
+    return value
+
+
+def numeric(value: Value) -> Array:
+    """Return real or complex numbers, with logicals as 0 and 1."""
+    if not isinstance(value, np.ndarray) or is_cell(value):
+        raise PdtoolsError(f"found {describe(value)} where numbers are needed")
+    return value.astype(float) if value.dtype == bool else value
+
+
+def real(value: Value) -> Array:
+    """Return real numbers."""
+    if np.iscomplexobj(numbers := numeric(value)):
+        raise PdtoolsError("found a complex number where a real one is needed")
+    return numbers
+
+
+def logical(value: Value) -> Array:
+    """Return which entries are not zero."""
+    if np.isnan(numbers := real(value)).any():
+        raise PdtoolsError("NaN is neither true nor false; test it with isnan")
+    return np.asarray(numbers != 0)
+
+
+def scalar(value: Value) -> float:
+    """Return one finite real number."""
+    if (numbers := real(value)).size != 1:
+        raise PdtoolsError(f"found {describe(value)} where one number is needed")
+    if not np.isfinite(numbers.item()):
+        raise PdtoolsError(f"found {numbers.item()} where a finite number is needed")
+    return float(numbers.item())
+
+
+def whole(value: Value) -> int:
+    """Return one whole number."""
+    if not (number := scalar(value)).is_integer():
+        raise PdtoolsError(f"found {number:g} where a whole number is needed")
+    return int(number)
+
+
+def text(value: Value) -> str:
+    """Return text."""
+    if not isinstance(value, str):
+        raise PdtoolsError(f"found {describe(value)} where text is needed")
+    return value
+
+
+def struct(value: Value) -> dict[str, Value]:
+    """Return a struct."""
+    if not isinstance(value, dict):
+        raise PdtoolsError(f"found {describe(value)} where a struct is needed")
+    return value
+
+
+def from_numpy(result: Any) -> Array:
+    """Make a MATLAB matrix of a numpy result; MATLAB drops a zero imaginary part."""
+    matrix: Array = np.atleast_2d(result)
+    if matrix.dtype.kind == "c" and not matrix.imag.any():
+        return matrix.real
+    return matrix.astype(float) if matrix.dtype.kind in "iu" else matrix
+
+
+def in_cell(value: Value) -> Array:
+    """Return ``{value}``."""
+    if isinstance(value, dict) or is_cell(value):
+        raise unsupported(f"{describe(value)} inside a cell array")
+    cell = np.empty((1, 1), dtype=object)
+    cell[0, 0] = value
+    return cell
+
+
+def concatenate(parts: Sequence[Value], axis: int) -> Value:
+    """Return ``[a; b]`` for axis 0 and ``[a, b]`` for axis 1."""
+    filled = [part for part in parts if 0 not in shape_of(part)]
+    if len(filled) <= 1:
+        return (filled or parts or [np.empty((0, 0))])[0]
+    shapes = [shape_of(part) for part in filled]
+    if axis == 1 and all(isinstance(part, str) for part in filled):
+        limits.check_shape(1, sum(columns for _, columns in shapes))
+        return "".join(map(text, filled))
+    if any(map(is_cell, filled)) or all(isinstance(part, str) for part in filled):
+        # Stacked strings serve only as lists of names, so they become a cell array.
+        filled = [part if is_cell(part) else in_cell(part) for part in filled]
+    arrays = [array(part) for part in filled]
+    across = arrays[0].shape[1 - axis]
+    for other in arrays:
+        if other.shape[1 - axis] != across:
+            raise PdtoolsError(
+                f"{describe(other)} does not fit {'under' if axis == 0 else 'beside'} "
+                f"{describe(arrays[0])}; check their sizes"
+            )
+    limits.check_shape(sum(part.shape[axis] for part in arrays), across)
+    return np.concatenate(arrays, axis)
