@@ -1,0 +1,101 @@
+"""A titled grid of labels with footnotes, written as text, Markdown or LaTeX."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from pdtools.papers import labels
+
+Line = Sequence[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """What is shown of an item, before a format is chosen.
+
+    Attributes
+    ----------
+    title
+        The heading.
+    header
+        One line of column labels, or several where columns are grouped.
+    body
+        The lines of the table.
+    align
+        ``l`` or ``r`` for each column.
+    notes
+        Sentences that go under the table.
+    """
+
+    title: str
+    header: Sequence[Line]
+    body: Sequence[Line]
+    align: str
+    notes: Sequence[str]
+
+    def text(self) -> str:
+        """Write the sheet in aligned columns, for a terminal."""
+        header = [*map(blank_repeats, self.header[:-1]), self.header[-1]]
+        lines = ["  ".join(line).rstrip() for line in self._padded(header, labels.plain)]
+        lines.insert(len(header), "-" * max(map(len, lines)))
+        title, *notes = (
+            textwrap.fill(labels.plain(sentence), 100, subsequent_indent="    ")
+            for sentence in (self.title, *self.notes)
+        )
+        return "\n".join([title, "", *lines, "", *notes])
+
+    def markdown(self) -> str:
+        """Write the sheet as a pipe table, which has room for one header line."""
+        header = [": ".join(filter(None, column)) for column in zip(*self.header, strict=True)]
+        lines = self._padded([header], labels.markdown)
+        rule = [
+            ":".ljust(max(len(label), 2), "-")[:: 1 if side == "l" else -1]
+            for label, side in zip(lines[0], self.align, strict=True)
+        ]
+        grid = "\n".join(f"| {' | '.join(line)} |" for line in [lines[0], rule, *lines[1:]])
+        title, *notes = map(labels.markdown, (self.title, *self.notes))
+        return "\n\n".join([f"**{title}**", grid, *notes])
+
+    def latex(self) -> str:
+        """Write the sheet as a centred ``tabular``, which pastes into a paper or a slide."""
+        lines = [rf"{' & '.join(line)} \\" for line in self._padded(self.header[-1:], labels.latex)]
+        title, *notes = map(labels.latex, (self.title, *self.notes))
+        return "\n".join(
+            [
+                r"\begin{center}\footnotesize",
+                rf"{title}\par\smallskip",
+                rf"\begin{{tabular}}{{{self.align}}}",
+                r"\hline",
+                *map(_latex_groups, self.header[:-1]),
+                lines[0],
+                r"\hline",
+                *lines[1:],
+                r"\hline",
+                r"\end{tabular}\par\smallskip",
+                *(rf"{{\scriptsize {note}\par}}" for note in notes),
+                r"\end{center}",
+            ]
+        )
+
+    def _padded(self, header: Sequence[Line], typeset: Callable[[str], str]) -> list[list[str]]:
+        lines = [[typeset(cell) for cell in line] for line in (*header, *self.body)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        pads = [str.ljust if side == "l" else str.rjust for side in self.align]
+        return [
+            [pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)]
+            for line in lines
+        ]
+
+
+def blank_repeats(line: Line) -> list[str]:
+    """Keep only the first of each run of equal labels."""
+    return [label if i == 0 or label != line[i - 1] else "" for i, label in enumerate(line)]
+
+
+def _latex_groups(line: Line) -> str:
+    spans = [
+        rf"\multicolumn{{{len(list(run))}}}{{c}}{{{labels.latex(label)}}}"
+        for label, run in groupby(line)
+    ]
+    return rf"{' & '.join(spans)} \\"

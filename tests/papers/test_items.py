@@ -1,0 +1,90 @@
+import pandas as pd
+import pytest
+
+from pdtools.papers import labels
+from pdtools.papers.items import listing, table
+from pdtools.papers.printed import Value, fitted, misprint
+
+COMPUTED = pd.DataFrame(
+    [[0.2834, 1.0], [0.5, 2.0]],
+    index=pd.Index(["P_{(1,2)}", "Sum"], name="Flow"),
+    columns=["Exact", "DC"],
+)
+
+
+def example(printed="0.382 1.00\n0.500 .", computed=COMPUTED, **options):
+    return table("Table I", "Flows", chapter="kron", printed=printed, computed=computed, **options)
+
+
+def test_a_table_keeps_its_layout_and_marks_its_notes():
+    item = example(notes={("P_{(1,2)}", "Exact"): misprint("0.283", "Swapped.")})
+    assert repr(item).splitlines() == [
+        "Table I. Flows (p.u.)",
+        "",
+        "Flow                   Exact     DC",
+        "-----------------------------------",
+        "P(1,2)  printed        0.382   1.00",
+        "        computed  [a] 0.2834  1.000",
+        "Sum     printed        0.500",
+        "        computed      0.5000",
+        "",
+        "Printed numbers: 1 misprint, 2 reproduced.",
+        "[a] Misprint: Swapped.",
+    ]
+
+
+def test_a_note_on_every_cell_is_given_once():
+    text = repr(example(note=fitted("Tuned.")))
+    assert text.endswith("Printed numbers: 3 fitted.\nFitted: Tuned.")
+
+
+def test_a_mismatch_with_no_note_is_pointed_out():
+    assert "[a] Differs: NOT EXPLAINED." in repr(example())
+
+
+def test_timings_are_shown_but_not_judged():
+    item = example(timed=True, unit="s")
+    assert item.comparisons() == []
+    assert "measured  0.283" in repr(item)
+
+
+def test_grouped_columns_span_in_latex_and_join_in_markdown():
+    columns = pd.MultiIndex.from_product([["Case (a)"], ["Exact", "DC"]])
+    sheet = example(computed=COMPUTED.set_axis(columns, axis=1)).sheet()
+    assert r"\multicolumn{2}{c}{Case (a)}" in sheet.latex()
+    assert "Case (a): DC" in sheet.markdown()
+
+
+def test_a_listing_has_a_line_for_each_value():
+    item = listing("Example 2", "Shares", chapter="kron", values={"u": Value("49.88", 49.881, "%")})
+    assert "| u        |   49.88 |   49.881 | %    |" in item._repr_markdown_()
+    assert r"u & $49.88$ & $49.881$ & \% \\" in " ".join(item.sheet().latex().split())
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        {"printed": "1 2"},
+        {"printed": "1 2\n3"},
+        {"notes": {("Sum", "AC"): fitted("Tuned.")}},
+        {"computed": COMPUTED.set_axis(["DC", "DC"], axis=1)},
+    ],
+)
+def test_a_table_that_would_lose_a_number_or_a_note_is_refused(mistake):
+    with pytest.raises(ValueError, match=r"zip|repeats"):
+        example(**mistake)
+
+
+@pytest.mark.parametrize(
+    ("label", "plain", "markdown", "latex"),
+    [
+        ("P_{(1,2)}", "P(1,2)", "$P_{(1,2)}$", "$P_{(1,2)}$"),
+        ("ρ_{max}", "ρ_max", r"$\rho _{\mathrm{max}}$", r"$\rho _{\mathrm{max}}$"),
+        ("Row Σ", "Row Σ", "Row Σ", r"Row $\Sigma$"),
+        ("|a| & 5 %", "|a| & 5 %", r"\|a\| & 5 %", r"$\vert$a$\vert$ \& 5 \%"),
+    ],
+)
+def test_a_label_is_set_in_each_format(label, plain, markdown, latex):
+    assert labels.plain(label) == plain
+    assert labels.markdown(label) == markdown
+    assert labels.latex(label) == latex
