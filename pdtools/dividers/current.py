@@ -1,0 +1,112 @@
+"""The current divider: how each bus's current injection spreads over the branches."""
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from pdtools.errors import NoSolutionError, PdtoolsError, listed
+from pdtools.network import BranchKey, Circuit, Network
+from pdtools.network.memory import require_memory
+from pdtools.network.point import require
+from pdtools.network.tables import Array
+
+End = Literal["from", "to"]
+
+# A null vector's branch current is rounding error below this fraction of the terms that form it.
+_NO_CURRENT = 1e-10
+
+
+def current_sensitivities(network: Network, branch: BranchKey) -> pd.Series:
+    r"""Find the fraction of each bus's current that enters one end of a branch.
+
+    .. math::
+        I_{(m,n)} = \kappa^\mathsf{T} I, \qquad
+        \kappa^\mathsf{T} = (y_{mn} e_{mn}^\mathsf{T} + y^\mathrm{sh}_{mn} e_m^\mathsf{T}) Z
+
+    These are the current injection sensitivity factors, (7) and (11) of Chen and Dhople, "Power
+    Divider" (2016). They depend on the network alone. :math:`Z` is the inverse of :math:`Y`, or
+    its pseudoinverse where an island has no path to ground. A tap scales the first factor.
+
+    Parameters
+    ----------
+    network
+        The network.
+    branch
+        ``(m, n)`` names the end at bus m.
+
+    Returns
+    -------
+    Series
+        The complex :math:`\kappa = \alpha + j\beta`, by bus.
+
+    Raises
+    ------
+    NoSolutionError
+        If the injections do not determine this current, as when shunts cancel exactly.
+    """
+    require(network, Network)
+    end = network.branch_end(branch)
+    (kappa,) = sensitivities(network.circuit, [end.position], end.is_from)
+    return pd.Series(kappa, network.circuit.buses, name="kappa")
+
+
+def current_sensitivity_matrix(network: Network, end: End = "from") -> pd.DataFrame:
+    """Find :func:`current_sensitivities` for every branch at once, as a dense matrix.
+
+    Parameters
+    ----------
+    network
+        The network.
+    end
+        ``"from"`` or ``"to"``: the end of each branch that the current enters.
+
+    Returns
+    -------
+    DataFrame
+        Complex, with a row for each branch, by number, and a column for each bus.
+    """
+    require(network, Network)
+    circuit = network.circuit
+    require_memory(*circuit.Yf.shape, complex, "ask current_sensitivities for one branch", copies=4)
+    kappa = sensitivities(circuit, np.arange(len(circuit.branches)), is_from_end(end))
+    return pd.DataFrame(kappa, circuit.branches, circuit.buses, copy=False)
+
+
+def sensitivities(circuit: Circuit, positions: Array | list[int], is_from: bool) -> Array:
+    """Kappa as an array, with a row for each of the branches at these positions."""
+    rows = admittance_rows(circuit, positions, is_from)
+    return circuit.impedance.transposed_times(rows.toarray().T).T
+
+
+def admittance_rows(circuit: Circuit, positions: Array | list[int], is_from: bool) -> Any:
+    """The sparse rows that turn voltages into branch currents, checked to be usable with Z.
+
+    Where Y is singular, Z gives the voltages only up to a null vector. That is harmless if the
+    null vector drives no current into the branch.
+    """
+    rows = (circuit.Yf if is_from else circuit.Yt)[positions]
+    if circuit.impedance.singular.any():
+        null = circuit.impedance.null_vectors
+        free = abs(rows @ null).sum(axis=1) > _NO_CURRENT * (abs(rows) @ abs(null)).sum(axis=1)
+        if free.any():
+            raise NoSolutionError(
+                "The injections do not determine the current in branch "
+                f"{listed(branch_names(circuit, np.asarray(positions)[free]))}: the network is in "
+                "resonance, so a current can flow there with nothing injected; change a shunt, "
+                "or give it some conductance."
+            )
+    return rows
+
+
+def branch_names(circuit: Circuit, positions: Array | slice = slice(None)) -> list[str]:
+    """Branches by their buses, such as ``(6, 12)``, for a message or a label."""
+    ends = (circuit.buses[at[positions]] for at in (circuit.from_position, circuit.to_position))
+    return [f"({m}, {n})" for m, n in zip(*ends, strict=True)]
+
+
+def is_from_end(end: End) -> bool:
+    """Read the ``end`` argument."""
+    if end not in ("from", "to"):
+        raise PdtoolsError(f"end must be 'from' or 'to', not {end!r}.")
+    return end == "from"

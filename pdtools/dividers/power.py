@@ -1,0 +1,198 @@
+"""The power divider: a branch's flow as a sum of terms, two for each bus.
+
+Equation numbers are those of Chen and Dhople, "Power Divider", IEEE Transactions on Power
+Systems 31(6), 2016.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pdtools.dividers.current import End, is_from_end, sensitivities
+from pdtools.errors import NoSolutionError
+from pdtools.network import BranchEnd, BranchKey, OperatingPoint
+from pdtools.network.memory import require_memory
+from pdtools.network.point import require
+from pdtools.network.tables import Array
+
+# In p.u. A power flow leaves mismatches of 1e-10, so a smaller total has no reliable sign.
+_NOTHING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class FlowShares:
+    """The power divider for every branch. Each field has a row a branch and a column a bus.
+
+    Attributes
+    ----------
+    p_due_to_p, p_due_to_q
+        The active flow due to each bus's active injection, and to its reactive one.
+    q_due_to_p, q_due_to_q
+        The same for the reactive flow.
+    """
+
+    p_due_to_p: pd.DataFrame
+    p_due_to_q: pd.DataFrame
+    q_due_to_p: pd.DataFrame
+    q_due_to_q: pd.DataFrame
+
+
+def divide_flow(point: OperatingPoint, branch: BranchKey) -> pd.DataFrame:
+    r"""Split the flow leaving one end of a branch among the bus injections.
+
+    .. math::
+        S_{(m,n)} &= V_m \kappa^\mathsf{H} \operatorname{diag}(V)^{-1} S \\
+        P_{(m,n)} &= |V_m| (u^\mathsf{T} P - v^\mathsf{T} Q) \\
+        Q_{(m,n)} &= |V_m| (v^\mathsf{T} P + u^\mathsf{T} Q)
+
+    These are the power divider laws, (14), (16) and (17) of Chen and Dhople (2016). They are
+    exact, and need no slack bus.
+
+    Parameters
+    ----------
+    point
+        The operating point.
+    branch
+        ``(m, n)`` names the flow that leaves bus m towards bus n.
+
+    Returns
+    -------
+    DataFrame
+        By bus, in p.u.: ``p_due_to_p`` and ``p_due_to_q``, which together add up to the active
+        flow, and ``q_due_to_p`` and ``q_due_to_q``, which add up to the reactive flow.
+
+    Examples
+    --------
+    >>> import pdtools
+    >>> point = pdtools.solve(pdtools.load("case14"))
+    >>> int(divide_flow(point, (6, 12)).p_due_to_p.idxmax())
+    12
+    """
+    end = end_at(point, branch)
+    return pd.DataFrame(power_terms(end_weights(point, end), point.S), end.circuit.buses)
+
+
+def divide_flows(point: OperatingPoint, end: End = "from") -> FlowShares:
+    """Apply :func:`divide_flow` to every branch at once, which makes four dense matrices.
+
+    Parameters
+    ----------
+    point
+        The operating point.
+    end
+        ``"from"`` or ``"to"``: the end of each branch that the flow enters.
+    """
+    require(point, OperatingPoint)
+    circuit = point.network.circuit
+    require_memory(*circuit.Yf.shape, complex, "ask divide_flow for one branch at a time", copies=4)
+    weight = flow_weights(point, np.arange(len(circuit.branches)), is_from_end(end))
+    return FlowShares(
+        **{
+            name: pd.DataFrame(terms, circuit.branches, circuit.buses, copy=False)
+            for name, terms in power_terms(weight, point.S).items()
+        }
+    )
+
+
+def divider_coefficients(point: OperatingPoint, branch: BranchKey) -> pd.DataFrame:
+    r"""Find the coefficients of the power divider laws for one end of a branch.
+
+    .. math:: u_i + j v_i = \kappa_i^* \frac{e^{j(\theta_m - \theta_i)}}{|V_i|}
+
+    This is (18) and (19) of Chen and Dhople (2016) in one complex equation.
+
+    Returns
+    -------
+    DataFrame
+        By bus: ``alpha`` and ``beta``, the parts of :math:`\kappa`, then ``u`` and ``v``.
+    """
+    end = end_at(point, branch)
+    (kappa,) = sensitivities(end.circuit, [end.position], end.is_from)
+    uv = end_weights(point, end) / abs(point.V[end.bus_position])
+    columns = {"alpha": kappa.real, "beta": kappa.imag, "u": uv.real, "v": uv.imag}
+    return pd.DataFrame(columns, end.circuit.buses)
+
+
+def allocate_flow(point: OperatingPoint, branch: BranchKey) -> pd.DataFrame:
+    r"""Give each term of :func:`divide_flow` as a fraction of its flow.
+
+    .. math::
+        \frac{|V_m| u_i P_i}{P_{(m,n)}}, \quad -\frac{|V_m| v_i Q_i}{P_{(m,n)}}, \quad
+        \frac{|V_m| v_i P_i}{Q_{(m,n)}}, \quad \frac{|V_m| u_i Q_i}{Q_{(m,n)}}
+
+    These are (43) and (44) of Chen and Dhople (2016). The two ``p_`` columns together add up to
+    1, as do the two ``q_`` columns. A negative fraction is a term that opposes the flow.
+
+    Raises
+    ------
+    NoSolutionError
+        If the active or the reactive flow is zero.
+    """
+    shares, flow = divide_flow(point, branch), point.flow(branch)
+    where = f"flow on branch {point.network.branch_end(branch)}"
+    p = fractions(shares.filter(regex="^p_"), flow.real, f"active {where}", "divide_flow")
+    q = fractions(shares.filter(regex="^q_"), flow.imag, f"reactive {where}", "divide_flow")
+    return p.join(q)
+
+
+def zbus_flow_shares(point: OperatingPoint, branch: BranchKey) -> pd.Series:
+    r"""Split a branch's active flow among the buses' currents: the Z-bus allocation.
+
+    .. math:: P_{(m,n)} = \sum_i \operatorname{Re}(V_m \kappa_i^* I_i^*)
+
+    This is (45) of Chen and Dhople (2016), the method of Conejo, Contreras, Lima and
+    Padilha-Feltrin (2007). A bus's share is the sum of its ``p_due_to_p`` and ``p_due_to_q``.
+
+    Returns
+    -------
+    Series
+        By bus, in p.u.
+    """
+    end = end_at(point, branch)
+    (kappa,) = sensitivities(end.circuit, [end.position], end.is_from)
+    shares = np.real(point.V[end.bus_position] * np.conj(kappa * point.I))
+    return pd.Series(shares, end.circuit.buses, name="zbus")
+
+
+def flow_weights(point: OperatingPoint, positions: Array | list[int], is_from: bool) -> Array:
+    r"""The weights :math:`V_m \kappa_i^* / V_i`, with a row for each branch position.
+
+    A row times the injections ``point.S`` is that branch's complex flow.
+    """
+    circuit = point.network.circuit
+    m = (circuit.from_position if is_from else circuit.to_position)[positions]
+    weight: Array = point.V[m, None] * sensitivities(circuit, positions, is_from).conj() / point.V
+    return weight
+
+
+def end_weights(point: OperatingPoint, end: BranchEnd) -> Array:
+    """:func:`flow_weights` for one end of one branch."""
+    weight: Array = flow_weights(point, [end.position], end.is_from)[0]
+    return weight
+
+
+def power_terms(weight: Array, injection: Array) -> dict[str, Array]:
+    """The four real products that make up ``weight * injection``."""
+    P, Q = injection.real, injection.imag
+    return {
+        "p_due_to_p": weight.real * P,
+        "p_due_to_q": weight.imag * -Q,
+        "q_due_to_p": weight.imag * P,
+        "q_due_to_q": weight.real * Q,
+    }
+
+
+def end_at(point: OperatingPoint, branch: BranchKey) -> BranchEnd:
+    """The branch end that a key names, at what is checked to be an operating point."""
+    require(point, OperatingPoint)
+    return point.network.branch_end(branch)
+
+
+def fractions(shares: pd.DataFrame, total: float, what: str, instead: str) -> pd.DataFrame:
+    """Shares as fractions of their total, unless there is nothing to share."""
+    if abs(total) < _NOTHING:
+        raise NoSolutionError(
+            f"The {what} is zero, so it has no fractions; {instead} gives the terms in p.u."
+        )
+    return shares / total
