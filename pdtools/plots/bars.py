@@ -1,0 +1,108 @@
+"""Shares by bus as a bar chart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from pdtools.errors import PdtoolsError
+from pdtools.plots import style
+
+_LEGEND_NAMES = {
+    "due_to_p": "due to P",
+    "due_to_q": "due to Q",
+    "p_due_to_p": "P flow, due to P",
+    "p_due_to_q": "P flow, due to Q",
+    "q_due_to_p": "Q flow, due to P",
+    "q_due_to_q": "Q flow, due to Q",
+}
+
+
+def share_bars(
+    shares: pd.Series | pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    label: str = "share (p.u.)",
+    most: int = 15,
+    stacked: bool = False,
+    colours: Sequence[str] = style.SERIES,
+    legend: bool = True,
+) -> Axes:
+    """Draw a bar for each bus and each column.
+
+    Parameters
+    ----------
+    shares
+        Real numbers by bus.
+    ax
+        The axes to draw on; by default those of a new figure.
+    label
+        The title of the vertical axis, with the unit.
+    most
+        The most buses to show. If there are more, the largest come first and the rest are
+        added up as "others", so that the bars still add up to the whole.
+    stacked
+        Pile the columns up, positive above zero and negative below, instead of side by side.
+    colours
+        One for each column.
+    legend
+        Name the columns above the axes, if there are several.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its ``.figure`` shows itself at the end of a notebook cell.
+    """
+    frame = pd.DataFrame(shares)
+    if frame.empty or frame.to_numpy().dtype.kind not in "iuf" or frame.isna().any(axis=None):
+        raise PdtoolsError(
+            "shares must hold real numbers by bus; "
+            "take the real or imaginary part of complex ones, and fill any gaps."
+        )
+    frame = largest_rows(frame, most)
+    ax = style.axes(ax)
+    heights, slot = frame.to_numpy(float), np.arange(len(frame))
+    width = 0.8 if stacked else 0.8 / frame.shape[1]
+    bars = []
+    for k, height in enumerate(heights.T):
+        earlier = heights[:, :k]
+        same_side = np.where((earlier < 0) == (height[:, None] < 0), earlier, 0)
+        bottom, shift = (same_side.sum(axis=1), 0.0) if stacked else (0, (k + 0.5) * width - 0.4)
+        bars.append(ax.bar(slot + shift, height, width, bottom, color=colours[k % len(colours)]))
+    ax.axhline(0, color=style.INK, linewidth=0.8)
+
+    names = [str(bus) for bus in frame.index]
+    _name_the_bars(ax, names)
+    ax.set(xlim=(-0.6, len(names) - 0.4))
+    ax.use_sticky_edges = not stacked  # or the foot of a stacked bar would end the axis
+    ax.set_xlabel(str(frame.index.name or "bus"), parse_math=False)
+    ax.set_ylabel(label)
+    ax.grid(False, axis="x")
+    if legend and len(bars) > 1:
+        titles = [_LEGEND_NAMES.get(str(column), str(column)) for column in frame.columns]
+        above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0}
+        key = ax.legend(bars, titles, ncols=4, frameon=False, columnspacing=1.2, **above)
+        for text in key.get_texts():
+            text.set_parse_math(False)
+    return ax
+
+
+def largest_rows(frame: pd.DataFrame, most: int) -> pd.DataFrame:
+    """Keep at most `most` rows and, if some must go, add those up in a last row, "others"."""
+    if most < 1:
+        raise PdtoolsError(f"most={most} leaves nothing to show; give 1 or more.")
+    if len(frame) <= most + 1:  # "others" for a single bus would only hide its name
+        return frame
+    ranked = frame.iloc[np.argsort(-frame.abs().sum(axis=1).to_numpy(), kind="stable")]
+    others = ranked.iloc[most:].sum().to_frame("others").T
+    return pd.concat([ranked.iloc[:most], others]).rename_axis(frame.index.name)
+
+
+def _name_the_bars(ax: Axes, names: list[str]) -> None:
+    room = 72 * ax.bbox.width / ax.figure.dpi / len(names)
+    widths = sorted(map(len, names))
+    needed = (widths[-1] + widths[-2:][0]) / 2  # in characters, between the two longest
+    size = 10 if 6.5 * needed < room else 8
+    ax.set_xticks(range(len(names)), names, size=size, parse_math=False)
+    ax.tick_params(axis="x", length=0, labelrotation=0 if 4.2 * needed < room else 90)

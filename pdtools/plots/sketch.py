@@ -1,0 +1,130 @@
+"""Symbols and labels placed on a diagram where they are least in each other's way.
+
+All lengths here are printer's points, so a symbol keeps its size whatever the diagram's scale.
+A place is a complex number, x + jy, which makes a turn a multiplication.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+from pdtools.network.tables import Array
+from pdtools.plots import style
+
+COMPASS = np.exp(1j * np.radians(np.arange(0, 360, 22.5)))
+_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 25))
+
+
+def circle(centre: complex, radius: float) -> Array:
+    """The outline of a circle."""
+    return np.asarray(centre + radius * _CIRCLE)
+
+
+def text_size(text: str, font_size: float) -> complex:
+    """Estimate a text's width + j height, which is far quicker than measuring it."""
+    lines = text.split("\n")
+    return font_size * complex(0.6 * max(map(len, lines)), 1.15 * len(lines))
+
+
+def reach(size: complex, direction: Any) -> Any:
+    """How far a box of this size extends from its centre, measured along a direction."""
+    return (size.real * np.abs(np.real(direction)) + size.imag * np.abs(np.imag(direction))) / 2
+
+
+def frame_size(ax: Axes) -> complex:
+    """The width + j height that the axes will have."""
+    figure = ax.figure.figure
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return complex(box.width, box.height) * 72 / figure.dpi
+
+
+class Sketch:
+    """Axes scaled to hold some places, and a record of the room already taken.
+
+    Attributes
+    ----------
+    scale
+        Points for each unit of the axes' data.
+    font_size
+        The size of the labels.
+    """
+
+    def __init__(
+        self, ax: Axes, places: Array, frame: complex, margin: complex, font_size: float
+    ) -> None:
+        low, high = (complex(end(places.real), end(places.imag)) for end in (np.min, np.max))
+        span, room = high - low, frame - 2 * margin
+        fits = [
+            max(available, 20) / needed
+            for available, needed in ((room.real, span.real), (room.imag, span.imag))
+            if needed > 0
+        ]
+        self.scale: float = min(fits, default=1.0)
+        self.font_size = font_size
+        self._ax, self._frame = ax, frame
+        self._centre = (low + high) / 2 * self.scale
+        self._taken = np.empty(0, complex)
+        self._weight = np.empty(0)
+        start, stop = ((self._centre + side * frame / 2) / self.scale for side in (-1, 1))
+        ax.set(xlim=(start.real, stop.real), ylim=(start.imag, stop.imag), aspect="equal")
+
+    def take(self, places: Array, weight: float = 1) -> None:
+        """Record that something stands at these places; `weight` is the cost of covering one."""
+        self._taken = np.append(self._taken, places)
+        self._weight = np.append(self._weight, np.full(places.size, weight))
+
+    def take_box(self, centre: complex, size: complex) -> None:
+        """Record that a label or symbol fills a box."""
+        x, y = (np.linspace(-s / 2, s / 2, 2 + int(s / 5)) for s in (size.real, size.imag))
+        self.take(centre + np.add.outer(x, 1j * y), weight=2)
+
+    def clearest(self, centres: Array, size: complex, penalty: Array) -> int:
+        """Choose, and take, the centre at which a box is least crowded and stays in the frame."""
+        offset = self._taken - centres[:, None]
+        gap = np.maximum(abs(offset.real) - size.real / 2, abs(offset.imag) - size.imag / 2)
+        crowding = (np.clip(1 - gap / 2, 0, 1) + 0.02 * np.clip(1 - gap / 12, 0, 1)) @ self._weight
+        shift, slack = centres - self._centre, (self._frame - size) / 2
+        outside = np.maximum(abs(shift.real) - slack.real, abs(shift.imag) - slack.imag).clip(0)
+        best = int(np.argmin(crowding + 2 * outside + penalty))
+        self.take_box(centres[best], size)
+        return best
+
+    def lines(self, curves: Sequence[Array], **look: Any) -> None:
+        """Draw lines that run from place to place."""
+        paths = [_pairs(curve / self.scale) for curve in curves]
+        self._ax.add_collection(LineCollection(paths, clip_on=False, **look), autolim=False)
+
+    def stamp(self, places: Any, shapes: Sequence[Sequence[Array]], **look: Any) -> None:
+        """Draw a shape, which is a list of strokes about the origin, at each place."""
+        if not shapes:
+            return
+        stamps = PathCollection(
+            [Path.make_compound_path(*(Path(_pairs(s)) for s in shape)) for shape in shapes],
+            offsets=_pairs(np.asarray(places) / self.scale),
+            offset_transform=self._ax.transData,
+            transform=Affine2D().scale(1 / 72) + self._ax.figure.dpi_scale_trans,
+            **{"clip_on": False, "joinstyle": "round", "capstyle": "round", **look},
+        )
+        self._ax.add_collection(stamps, autolim=False)
+
+    def text(self, centre: complex, text: str, **look: Any) -> None:
+        """Write plain text; a dollar sign in a bus's name is only a dollar sign."""
+        place = centre / self.scale
+        defaults = {"size": self.font_size, "color": style.INK, "zorder": 6}
+        label = self._ax.text(
+            place.real, place.imag, text, ha="center", va="center", **(defaults | look)
+        )
+        if "\n" not in text:
+            label.set_verticalalignment("center_baseline")
+        label.set(parse_math=False, in_layout=False)
+
+
+def _pairs(places: Array) -> Array:
+    return np.column_stack([places.real, places.imag])

@@ -1,0 +1,185 @@
+"""Tidy tables that read the same in a terminal, a notebook, the site and the PDF."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from numbers import Complex, Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtools.errors import PdtoolsError
+
+Digits = int | str
+DEFAULT_DIGITS = 4
+MINUS = "\N{MINUS SIGN}"
+BLANK = "\N{EN DASH}"
+LATEX_ESCAPES = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    # After a row's closing \\, LaTeX would read [ or * as an option of that command.
+    | {"[": "{[}", "*": "{*}", "\n": " "}
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Formatted cells, which Jupyter shows as HTML and the PDF as a LaTeX table.
+
+    Attributes
+    ----------
+    header
+        The title of each column.
+    rows
+        The text of each cell, row by row.
+    numeric
+        For each column, whether it holds numbers, and so is aligned to the right.
+    has_total
+        Whether the last row is a total, and so is set apart.
+    """
+
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    numeric: tuple[bool, ...]
+    has_total: bool
+
+    def __repr__(self) -> str:
+        lines = (self.header, *self.rows)
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        return "\n".join(
+            "  ".join(
+                cell.rjust(width) if numeric else cell.ljust(width)
+                for cell, width, numeric in zip(line, widths, self.numeric, strict=True)
+            ).rstrip()
+            for line in lines
+        )
+
+    def _repr_html_(self) -> str:
+        def row(cells: tuple[str, ...], tag: str, style: str = "") -> str:
+            # A dollar sign in an element of its own cannot open a formula.
+            texts = (html.escape(cell).replace("$", "<span>$</span>") for cell in cells)
+            aligns = ("right;white-space:nowrap" if n else "left" for n in self.numeric)
+            inside = "".join(
+                f'<{tag} style="text-align:{align}">{text}</{tag}>'
+                for text, align in zip(texts, aligns, strict=True)
+            )
+            return f"<tr{style}>{inside}</tr>"
+
+        body = [row(cells, "td") for cells in self.rows]
+        if self.has_total:
+            body[-1] = row(self.rows[-1], "td", ' style="font-weight:bold;border-top:1px solid"')
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'
+            '<table class="dataframe pdtools-table" style="font-variant-numeric:tabular-nums">'
+            f"<thead>{row(self.header, 'th')}</thead><tbody>{''.join(body)}</tbody></table></div>"
+        )
+
+    def _repr_latex_(self) -> str:
+        head, *body = (
+            " & ".join(cell.translate(LATEX_ESCAPES) for cell in line) + r" \\"
+            for line in (self.header, *self.rows)
+        )
+        if self.has_total:
+            body.insert(-1, r"\hline")
+        columns = "".join("r" if numeric else "l" for numeric in self.numeric)
+        shrink_to_fit = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
+        opening = shrink_to_fit + r"{\small\begin{tabular}{" + columns + "}"
+        return "\n".join([opening, r"\hline", head, r"\hline", *body, r"\hline\end{tabular}}"])
+
+
+def table(
+    data: pd.DataFrame | pd.Series[Any] | Mapping[Any, Any],
+    digits: Digits | Mapping[Any, Digits] = DEFAULT_DIGITS,
+    *,
+    total: bool = False,
+    index: bool = True,
+) -> Table:
+    """Round a result for reading; make it the last line of a notebook cell.
+
+    Complex numbers read ``a + jb``, a number that rounds to zero has no sign, and
+    names are always shown as the plain text that they are.
+
+    Parameters
+    ----------
+    data
+        A DataFrame, a Series, a dict of columns, or a dict of single values.
+    digits
+        Decimal places, or a format such as ``".1e"`` or ``".1%"``; or a dict that
+        gives either for some of the columns.
+    total
+        Add a last row with the sum of each numeric column, taken before rounding.
+    index
+        Show the row labels.
+
+    Examples
+    --------
+    >>> print(table({"bus 1": 0.5, "bus 2": 0.25}, 2, total=True))
+           value
+    bus 1   0.50
+    bus 2   0.25
+    total   0.75
+    """
+    frame = _as_frame(data)
+    by_column = digits if isinstance(digits, Mapping) else dict.fromkeys(frame.columns, digits)
+    if unknown := [name for name in by_column if name not in frame.columns]:
+        raise PdtoolsError(f"digits names {unknown}, but the columns are {list(frame.columns)}.")
+
+    header, columns, numeric = [], [], []
+    if index:
+        header.append(", ".join(str(name) for name in frame.index.names if name is not None))
+        columns.append([_label(label) for label in frame.index] + ["total"] * total)
+        numeric.append(False)
+    for name, values in frame.items():
+        places = by_column.get(name, DEFAULT_DIGITS)
+        is_numeric = all(_is_number(value) for value in values.dropna())
+        cells = [format_value(value, places) for value in values]
+        if total:
+            cells.append(format_value(values.sum(), places) if is_numeric else "")
+        header.append(_label(name))
+        columns.append(cells)
+        numeric.append(is_numeric)
+    return Table(tuple(header), tuple(zip(*columns, strict=True)), tuple(numeric), total)
+
+
+def format_value(value: Any, digits: Digits = DEFAULT_DIGITS) -> str:
+    """Write a number with a true minus sign, no negative zero, and ``j`` for the imaginary unit."""
+    if pd.isna(value) is True:
+        return BLANK
+    if not _is_number(value):
+        return _label(value)
+    if isinstance(value, Integral):
+        return str(value).replace("-", MINUS)
+    spec = f"z{digits}" if isinstance(digits, str) else f"z.{digits}f"
+    try:
+        real, imag = (format(part, spec).replace("-", MINUS) for part in (value.real, value.imag))
+    except ValueError:
+        raise PdtoolsError(
+            f"digits={digits!r} is neither a number of decimal places nor a format such as '.1e'."
+        ) from None
+    if isinstance(value, Real):
+        return real
+    return f"{real} {MINUS if imag.startswith(MINUS) else '+'} j{imag.removeprefix(MINUS)}"
+
+
+def _as_frame(data: pd.DataFrame | pd.Series[Any] | Mapping[Any, Any]) -> pd.DataFrame:
+    if isinstance(data, Mapping):
+        single_values = all(np.isscalar(value) for value in data.values())
+        data = pd.Series(dict(data), dtype=object) if single_values else pd.DataFrame(dict(data))
+    if isinstance(data, pd.Series):
+        return data.to_frame("value" if data.name is None else data.name)
+    if not isinstance(data, pd.DataFrame):
+        raise PdtoolsError(f"table needs a DataFrame, Series or dict, not {type(data).__name__}.")
+    return data
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Complex) and not isinstance(value, bool)
+
+
+def _label(label: Hashable) -> str:
+    if isinstance(label, bool | np.bool_):
+        return "yes" if label else "no"
+    return f"({', '.join(map(str, label))})" if isinstance(label, tuple) else str(label)
