@@ -1,0 +1,100 @@
+"""A figure that is set up once, then wiped and drawn on again for each setting."""
+
+import io
+import re
+import textwrap
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from pdtools.errors import PdtoolsError
+from pdtools.plots import style
+
+Setup = Callable[[Figure], Any]
+Update = Callable[..., str | None]
+
+# A fixed salt gives a shape the same name in every frame, so that frames can share their text.
+_SVG_SETTINGS: dict[Any, Any] = {"svg.hashsalt": "pdtools", "svg.fonttype": "path"}
+_NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+_NUMBERED_GROUP = re.compile(r'<g id="[\w.]+_\d+"')
+
+
+@dataclass(frozen=True)
+class Frame:
+    """An explorer at one setting.
+
+    Attributes
+    ----------
+    svg
+        The picture.
+    readout
+        One line of text, or the reason why there is no solution.
+    solved
+        Whether the setting has a solution.
+    """
+
+    svg: str
+    readout: str
+    solved: bool
+
+
+class Canvas:
+    """An explorer's figure. The layout and the axis limits are those of the opening setting."""
+
+    def __init__(
+        self, setup: Setup, update: Update, opening: Mapping[str, Any], height: float
+    ) -> None:
+        self.figure = style.BookFigure(height)
+        self._stage = setup(self.figure)
+        self._update = update
+        self._scenery = set(self._artists())
+        self._titles = {ax: ax.get_title() for ax in self.figure.axes}
+        # Unguarded, because an explorer with no solution where it opens is a mistake.
+        update(self._stage, **opening)
+        self.figure.draw_without_rendering()
+        self.figure.set_layout_engine("none")
+        self.figure.set_layout_engine(None)  # or savefig would draw everything twice
+        for ax in self.figure.axes:
+            ax.set_autoscale_on(False)
+
+    def draw(self, setting: Mapping[str, Any]) -> Frame:
+        """Draw one setting in place of the last."""
+        self._wipe()
+        try:
+            readout, solved = self._update(self._stage, **setting) or "", True
+        except PdtoolsError as reason:
+            readout, solved = str(reason), False
+            self._wipe()
+            self._explain(readout)
+        return Frame(self._svg(), readout, solved)
+
+    def _artists(self) -> list[Artist]:
+        parents: list[Artist] = [self.figure, *self.figure.axes]
+        return [child for parent in parents for child in parent.get_children()]
+
+    def _wipe(self) -> None:
+        for artist in reversed(self._artists()):
+            if artist not in self._scenery:
+                artist.remove()
+        for ax, title in self._titles.items():
+            ax.containers[:] = [
+                bars for bars in ax.containers if self._scenery.issuperset(bars.get_children())
+            ]
+            ax.set_prop_cycle(color=style.SERIES)
+            ax.title.set_text(title)
+
+    def _explain(self, reason: str) -> None:
+        box = {"boxstyle": "round,pad=0.8", "facecolor": "white", "edgecolor": style.LOSS}
+        text = textwrap.fill(reason, 60)
+        self.figure.text(0.5, 0.55, text, ha="center", va="center", bbox=box, parse_math=False)
+
+    def _svg(self) -> str:
+        text = io.StringIO()
+        with matplotlib.rc_context(_SVG_SETTINGS):
+            self.figure.savefig(text, format="svg", metadata=_NO_METADATA)
+        svg = text.getvalue()
+        return _NUMBERED_GROUP.sub("<g", svg[svg.index("<svg") :])

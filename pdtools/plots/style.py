@@ -1,0 +1,98 @@
+"""One palette and one kind of figure for every picture.
+
+A figure is small on paper and is shown enlarged, so matplotlib's ordinary 10-point type reads
+from the back of a hall. No global setting is changed, and pyplot is never used.
+"""
+
+import io
+import zlib
+from collections.abc import Hashable
+from numbers import Integral
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+# The colours of Okabe and Ito, which readers with a colour-vision deficiency can tell apart.
+ACTIVE = "#0072B2"
+REACTIVE = "#E69F00"
+GENERATOR = "#009E73"
+LOAD = "#CC79A7"
+LOSS = "#D55E00"
+SKY = "#56B4E9"
+
+INK = "#1F2933"  # totals, exact values, outlines
+MUTED = "#7B8794"  # limits, reference lines, whatever is context
+FAINT = "#E4E7EB"  # grids and shaded regions
+
+# The last four are from Paul Tol's muted scheme.
+SERIES = (ACTIVE, REACTIVE, GENERATOR, LOAD, LOSS, SKY, "#332288", "#999933", "#882255", "#44AA99")
+DIVERGING = LinearSegmentedColormap.from_list("diverging", [ACTIVE, "#F7F7F7", LOSS])
+SEQUENTIAL = LinearSegmentedColormap.from_list("sequential", ["#F7F7F7", SKY, ACTIVE, "#06304D"])
+
+WIDTH = 7.0  # inches: the width of the printed page's text
+HEIGHT = 3.2
+SCREEN_DPI = 110
+
+
+class BookFigure(Figure):
+    """A figure in the book's style that shows itself when it ends a notebook cell.
+
+    Its ground is opaque white, which keeps it legible on a dark page.
+    """
+
+    def __init__(self, height: float = HEIGHT, width: float = WIDTH) -> None:
+        super().__init__(figsize=(width, height), facecolor="white", layout="constrained")
+
+    def add_subplot(self, *args: Any, **kwargs: Any) -> Any:
+        """Add axes with the palette, a faint grid and no box."""
+        ax = super().add_subplot(*args, **kwargs)
+        ax.set_prop_cycle(color=SERIES)
+        ax.set_axisbelow(True)
+        ax.grid(color=FAINT)
+        ax.tick_params(color=MUTED, labelcolor=INK)
+        ax.spines[:].set_color(MUTED)
+        if ax.name == "rectilinear":
+            ax.spines[["top", "right"]].set_visible(False)
+        return ax
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        # Twice the pixels that it is shown at, for dense screens and for print.
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=2 * SCREEN_DPI)
+        return picture.getvalue(), {"width": round(self.get_figwidth() * SCREEN_DPI)}
+
+
+def figure(
+    rows: int = 1, columns: int = 1, *, height: float = HEIGHT, width: float = WIDTH, **options: Any
+) -> tuple[BookFigure, Any]:
+    """Make a figure and its axes in the book's style.
+
+    Parameters
+    ----------
+    rows, columns
+        The grid of axes.
+    height, width
+        The size in inches. Keep the width, so that type has one size throughout.
+    **options
+        Passed to matplotlib's ``Figure.subplots``: ``sharey``, ``width_ratios`` and so on.
+
+    Returns
+    -------
+    tuple
+        The figure, and its axes or an array of them.
+    """
+    sheet = BookFigure(height, width)
+    return sheet, sheet.subplots(rows, columns, **options)
+
+
+def axes(ax: Axes | None = None, *, height: float = HEIGHT) -> Axes:
+    """Return the axes given, or those of a new figure: how a plotting function begins."""
+    return figure(height=height)[1] if ax is None else ax
+
+
+def bus_colour(bus: Hashable) -> str:
+    """Return the colour that a bus has in every picture. Colours repeat after ten buses."""
+    position = int(bus) - 1 if isinstance(bus, Integral) else zlib.crc32(str(bus).encode())
+    return SERIES[position % len(SERIES)]
