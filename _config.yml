@@ -1,0 +1,53 @@
+title: Who Causes the Flow?
+author: The pdtools authors
+copyright: The pdtools authors
+only_build_toc_files: true
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: warn
+  show_tb: true
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [references.bib]
+
+html:
+  favicon: _static/icon.svg
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: pdtools.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  local_extensions:
+    booktools: book/_ext
+  recursive_update: true
+  config:
+    language: en
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    exercise_style: solution_follow_exercise
+    html_show_copyright: false
+    html_theme_options:
+      navbar_persistent: [] # with the default, the sidebar button is dead on phones
+      use_fullscreen_button: false
+      footer_content_items: []
+    math_eqref_format: "({number})"
+    napoleon_preprocess_types: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nb_ipywidgets_js: {} # the default fetches scripts from the network
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code

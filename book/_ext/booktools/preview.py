@@ -1,0 +1,21 @@
+"""Building one page alone: references to other pages are listed, and are not errors."""
+
+import os
+
+from docutils import nodes
+from sphinx.addnodes import pending_xref
+from sphinx.application import Sphinx
+from sphinx.util import logging
+from sphinx.util.typing import ExtensionMetadata
+
+
+def _leave_as_text(_app: Sphinx, _env: object, link: pending_xref, text: nodes.Node) -> nodes.Node:
+    logging.getLogger(__name__).info("not on this page, so unchecked: %s", link["reftarget"])
+    return text
+
+
+def setup(app: Sphinx) -> ExtensionMetadata:
+    """Connect the handler, if ``tasks.py chapter`` started this build."""
+    if os.environ.get("PDTOOLS_BOOK_PREVIEW"):
+        app.connect("missing-reference", _leave_as_text, priority=900)
+    return {"parallel_read_safe": True}

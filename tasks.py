@@ -1,0 +1,161 @@
+"""Build and test the project: ``python tasks.py --help``. Needs only Python 3.11 to 3.13."""
+
+import argparse
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+BOOK = ROOT / "book"
+BUILD = ROOT / "_build"
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+# The jupyter-book command, less an optional checker of URLs that takes seconds to import.
+JUPYTER_BOOK = """
+import sys
+sys.modules["rfc3987_syntax"] = None
+from jupyter_book.cli.main import main
+main()
+"""
+
+LATEX_PROGRAMS = ("xelatex", "latexmk")
+LATEX_ADVICE = """\
+The PDF needs LaTeX, and {missing} cannot be found. Install it, then run this again.
+  Debian, Ubuntu: sudo apt install texlive-xetex texlive-latex-extra \
+texlive-fonts-recommended fonts-freefont-otf latexmk tex-gyre
+  macOS: MacTeX, from https://tug.org/mactex/
+  Windows: TeX Live, from https://tug.org/texlive/"""
+
+
+def run(*command: str | Path, cwd: Path = ROOT, **variables: str) -> None:
+    """Run a program, and stop with its status if it fails."""
+    path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
+    environment = os.environ | {"PATH": path, "PYTHONUTF8": "1"} | variables
+    if status := subprocess.run(command, cwd=cwd, env=environment, check=False).returncode:
+        sys.exit(status)
+
+
+def set_up() -> None:
+    """Make ``.venv`` and install the project in it, unless that is done for these requirements."""
+    if Path(sys.prefix) == VENV:
+        return
+    recipe = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    fingerprint = hashlib.sha256(recipe + bytes(ROOT)).hexdigest()
+    stamp = VENV / "installed.sha256"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == fingerprint:
+        return
+    print(f"Setting up {VENV}. The first time takes a few minutes.", flush=True)
+    if not (PYTHON.exists() and shutil.which("pip", path=PYTHON.parent)):
+        run(sys.executable, "-m", "venv", VENV)
+    run(PYTHON, "-m", "pip", "install", "--requirement", "requirements.txt", "--editable", ".")
+    stamp.write_text(fingerprint)
+
+
+def build(*options: str | Path, **variables: str) -> None:
+    """Execute every page afresh and build it, with warnings as errors."""
+    command = (PYTHON, "-c", JUPYTER_BOOK, "build", BOOK)
+    strict = ("--warningiserror", "--keep-going", "--nitpick", "--all")
+    # Pages are executed side by side, so threads inside one would only compete.
+    run(*command, *strict, *options, cwd=ROOT, OPENBLAS_NUM_THREADS="1", **variables)
+
+
+def book() -> None:
+    """Execute every chapter and build the site."""
+    set_up()
+    shutil.rmtree(BUILD / "html", ignore_errors=True)
+    build()
+    print(f"Open {(BUILD / 'html' / 'index.html').as_uri()}")
+
+
+def chapter(name: str, *, still: bool) -> None:
+    """Build one page alone, in a folder of its own."""
+    pages = [page.relative_to(BOOK).with_suffix("") for page in sorted(BOOK.rglob("*.md"))]
+    wanted = Path(name).with_suffix("").parts
+    page = next((page for page in pages if page.parts[-len(wanted) :] == wanted), None)
+    if page is None:
+        sys.exit(f"No page is named {name}. Choose from: {', '.join(p.name for p in pages)}.")
+    set_up()
+    folder = BUILD / "chapter" / page.name
+    folder.mkdir(parents=True, exist_ok=True)
+    contents: dict[str, object] = {"format": "jb-book", "root": page.as_posix()}
+    if cited := [other for other in pages if other.name == "bibliography" != page.name]:
+        contents["chapters"] = [{"file": cited[0].as_posix()}]
+    toc = folder / "_toc.yml"
+    toc.write_text(json.dumps(contents))  # JSON is YAML too
+    variables = {"PDTOOLS_BOOK_PREVIEW": "1", "PDTOOLS_BOOK_FORMAT": "still" if still else "html"}
+    build("--toc", toc, "--path-output", folder, "--config", ROOT / "_config.yml", **variables)
+    print(f"Open {(folder / '_build' / 'html' / page).as_uri()}.html")
+
+
+def pdf() -> None:
+    """Build the book as a PDF, with a still picture for each explorer."""
+    if missing := [program for program in LATEX_PROGRAMS if not shutil.which(program)]:
+        sys.exit(LATEX_ADVICE.format(missing=" and ".join(missing)))
+    set_up()
+    folder = BUILD / "pdf"
+    shutil.rmtree(folder, ignore_errors=True)
+    build("--builder", "latex", "--path-output", folder, "--config", ROOT / "_config.yml")
+    latex = folder / "_build" / "latex"
+    run("latexmk", "-pdf", "-silent", "-halt-on-error", "pdtools.tex", cwd=latex)
+    print(f"Open {Path(shutil.copy(latex / 'pdtools.pdf', BUILD)).as_uri()}")
+
+
+def lecture(arguments: list[str], *, folder: Path, launch: bool) -> None:
+    """Write the chapters as notebooks and open JupyterLab. Other options go to JupyterLab."""
+    set_up()
+    folder = folder.resolve()
+    run(PYTHON, "-m", "booktools.lecture", folder, cwd=BOOK / "_ext")
+    if launch:
+        run(PYTHON, "-m", "jupyterlab", *arguments, cwd=folder)
+
+
+def test(arguments: list[str]) -> None:
+    """Run the tests, which execute every chapter. Options go to pytest."""
+    set_up()
+    run(PYTHON, "-m", "pytest", *arguments)
+
+
+def bench(arguments: list[str]) -> None:
+    """Run the benchmarks. Options go to ``python -m benchmarks``."""
+    set_up()
+    run(PYTHON, "-m", "benchmarks", *arguments)
+
+
+def main() -> None:
+    """Run the task that the command line names."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    tasks = parser.add_subparsers(required=True, metavar="TASK")
+    parsers = {}
+    for task in (book, test, chapter, pdf, lecture, bench):
+        parsers[task.__name__] = tasks.add_parser(
+            task.__name__, help=task.__doc__, add_help=task not in (test, bench), allow_abbrev=False
+        )
+        parsers[task.__name__].set_defaults(task=task)
+    parsers["chapter"].add_argument("name", help="the page's file name, such as power-divider")
+    parsers["chapter"].add_argument("--still", action="store_true", help="skip explorers' frames")
+    parsers["lecture"].add_argument(
+        "--folder", type=Path, default=ROOT / "lectures", help="where the notebooks are kept"
+    )
+    parsers["lecture"].add_argument(
+        "--no-launch", dest="launch", action="store_false", help="only write the notebooks"
+    )
+    known, others = parser.parse_known_args()
+    options = vars(known)
+    chosen = options.pop("task")
+    if chosen in (test, bench, lecture):
+        options["arguments"] = others
+    elif others:
+        parser.error(f"unrecognised arguments: {' '.join(others)}")
+    try:
+        chosen(**options)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()
