@@ -35,7 +35,7 @@ def find_branch(branches: Branches, key: BranchKey) -> tuple[int, bool]:
     if choice:
         if choice[0] not in range(1, len(rows) + 1):
             raise PdtoolsError(f"There is no branch {tuple(key)}; choose from {keys}.")
-        rows = rows[[int(choice[0]) - 1]]  # type: ignore[call-overload]
+        rows = rows[[int(choice[0]) - 1]]
     elif branches.in_service[rows].any():
         rows = rows[branches.in_service[rows]]
     if len(rows) > 1:

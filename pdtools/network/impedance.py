@@ -95,10 +95,10 @@ class Impedance:
         return self.times(np.eye(self.null_vectors.shape[0]))
 
     def _solve(self, given: Array, mode: Literal["N", "H"], before: Any, after: Any) -> Array:
-        result: Array = np.asarray(given, dtype=complex)
+        given = np.asarray(given, dtype=complex)
         if self.singular.any():
-            result = result - before @ (before.T @ result.conj()).conj()
-        result = self._factors.solve(result, mode)
+            given = given - before @ (before.T @ given.conj()).conj()
+        result: Array = self._factors.solve(given, mode)
         if self.singular.any():
-            result -= after @ (after.T @ result.conj()).conj()
+            result[:] -= after @ (after.T @ result.conj()).conj()
         return result

@@ -37,11 +37,11 @@ class Jacobian:
 
     def __init__(self, Y: Any, kind: Array) -> None:
         self._Y = Y
-        self._rows = np.repeat(np.arange(len(kind)), np.diff(Y.indptr))
+        self._rows: Array = np.repeat(np.arange(len(kind)), np.diff(Y.indptr))
         self._diagonal = np.flatnonzero(self._rows == Y.indices)
 
         is_unknown = np.column_stack([kind != BusKind.SLACK, kind == BusKind.PQ]).ravel()
-        in_order = (2 * _elimination_order(Y)[:, None] + [0, 1]).ravel()
+        in_order: Array = (2 * _elimination_order(Y)[:, None] + [0, 1]).ravel()
         self.unknowns: Array = in_order[is_unknown[in_order]]
         size = len(self.unknowns)
         place = np.full(2 * len(kind), -1, dtype=np.int32)

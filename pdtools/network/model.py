@@ -242,14 +242,11 @@ class Network:
             buses = replace(buses, load=load)
         if generation is not None:
             generators = replace(generators, power=generation)
+        if not self._is_energised_whatever_the_dispatch:
+            return replace(self, buses=buses, generators=generators)
         check_values(buses, generators)
         network = object.__new__(Network)
         vars(network).update(vars(self), buses=buses, generators=generators)
-        if self._is_energised_whatever_the_dispatch:
-            vars(network).update(circuit=self.circuit, _is_energised_whatever_the_dispatch=True)
-        else:
-            vars(network).pop("circuit", None)
-            vars(network).pop("_is_energised_whatever_the_dispatch")
         return network
 
     @cached_property

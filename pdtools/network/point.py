@@ -125,7 +125,7 @@ class OperatingPoint:
 
     @property
     def bus_table(self) -> pd.DataFrame:
-        """By bus: the voltage's ``magnitude`` and ``angle``, and the injection's ``p`` and ``q``."""
+        """By bus: voltage ``magnitude`` and ``angle``, and injected ``p`` and ``q``."""
         V, S = self.V, self.S
         columns = {"magnitude": np.abs(V), "angle": np.angle(V), "p": S.real, "q": S.imag}
         return pd.DataFrame(columns, self.network.circuit.buses.copy())

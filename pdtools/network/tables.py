@@ -36,7 +36,7 @@ def _column(dtype: type | None, default: object = ()) -> Any:
 
 def _labels(values: Any) -> Array:
     """Whole numbers as integers and names as they are; numpy alone would make all of them text."""
-    return pd.Index(np.asarray(values, dtype=object).tolist()).to_numpy()
+    return np.asarray(pd.Index(np.asarray(values, dtype=object).tolist()))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
