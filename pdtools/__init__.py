@@ -2,11 +2,10 @@
 
 from pdtools import allocation, dividers, flat, tracing
 from pdtools.allocation import compare_loss_allocations
-from pdtools.dividers.loss import divide_loss
-from pdtools.dividers.power import divide_flow
+from pdtools.dividers import divide_flow, divide_loss
 from pdtools.errors import CaseError, NoSolutionError, PdtoolsError, PdtoolsWarning
 from pdtools.flat import winding_numbers
-from pdtools.network import Network, OperatingPoint, ptdf, solve, solve_dc
+from pdtools.network import Network, OperatingPoint, kron_reduce, ptdf, solve, solve_dc
 from pdtools.readers import load
 from pdtools.tracing import trace
 
@@ -23,6 +22,7 @@ __all__ = [
     "divide_loss",
     "dividers",
     "flat",
+    "kron_reduce",
     "load",
     "ptdf",
     "solve",

@@ -3,6 +3,7 @@
 from pdtools.network.branch_keys import BranchKey
 from pdtools.network.circuit import BranchEnd, Circuit
 from pdtools.network.dc import DCSolution, ptdf, solve_dc
+from pdtools.network.kron import KronReduction, kron_reduce, point_from_boundary
 from pdtools.network.model import Network
 from pdtools.network.point import OperatingPoint
 from pdtools.network.power_flow import solve
@@ -17,8 +18,11 @@ __all__ = [
     "Circuit",
     "DCSolution",
     "Generators",
+    "KronReduction",
     "Network",
     "OperatingPoint",
+    "kron_reduce",
+    "point_from_boundary",
     "ptdf",
     "solve",
     "solve_dc",

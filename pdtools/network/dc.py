@@ -12,6 +12,7 @@ from pdtools.errors import NoSolutionError, listed
 from pdtools.network.branch_keys import BranchKey
 from pdtools.network.circuit import Circuit
 from pdtools.network.impedance import factorise
+from pdtools.network.memory import require_memory
 from pdtools.network.model import Network
 from pdtools.network.point import require
 from pdtools.network.schedule import bus_kinds, scheduled_injection
@@ -101,6 +102,7 @@ def ptdf(
         rows = np.array([end.position for end in ends], dtype=int)
         signed = weight[rows] * [1 if end.is_from else -1 for end in ends]
 
+    require_memory(len(rows), len(circuit.buses), float, "pass branches=[...]", copies=3)
     flow_by_angle = sparse.diags_array(signed) @ circuit.incidence[rows][:, free]
     factors = np.zeros((len(rows), len(circuit.buses)))
     factors[:, free] = _solve_free(_laplacian(circuit, weight), free, flow_by_angle.T.toarray()).T

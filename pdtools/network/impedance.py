@@ -41,8 +41,9 @@ class Impedance:
     ----------
     singular
         For each island, whether its block of :math:`Y` is singular.
-    null_vectors
-        Sparse, with a unit column :math:`r` for each singular island: :math:`Y r = 0`.
+    null_vectors, left_null_vectors
+        Sparse, with a unit column for each singular island: :math:`Y r = 0` and
+        :math:`l^\mathsf{H} Y = 0`.
     """
 
     def __init__(self, Y: Any, island: Array) -> None:
@@ -66,7 +67,7 @@ class Impedance:
             return sparse.csr_array(members[np.flatnonzero(self.singular)].multiply(unit).T)
 
         self.null_vectors: Any = unit_columns(right)
-        self._left_null_vectors = unit_columns(left)
+        self.left_null_vectors: Any = unit_columns(left)
 
     @staticmethod
     def _grounded(Y: Any, ground: Array) -> Any:
@@ -80,11 +81,11 @@ class Impedance:
 
     def times(self, current: Array) -> Array:
         """:math:`Z x`, for a vector or for each column of a dense matrix."""
-        return self._solve(current, "N", self._left_null_vectors, self.null_vectors)
+        return self._solve(current, "N", self.left_null_vectors, self.null_vectors)
 
     def hermitian_times(self, vector: Array) -> Array:
         r""":math:`Z^\mathsf{H} x`."""
-        return self._solve(vector, "H", self.null_vectors, self._left_null_vectors)
+        return self._solve(vector, "H", self.null_vectors, self.left_null_vectors)
 
     def transposed_times(self, vector: Array) -> Array:
         r""":math:`Z^\mathsf{T} x`, which is the row :math:`x^\mathsf{T} Z` stood on end."""

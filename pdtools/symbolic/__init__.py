@@ -1,1 +1,32 @@
-"""The same laws in sympy, for small networks."""
+"""The same laws in sympy, for small networks, and the flat-voltage series."""
+
+from pdtools.symbolic.divider import (
+    current_sensitivities,
+    divide_branch_loss,
+    divide_flow,
+    divider_coefficients,
+)
+from pdtools.symbolic.flat_identities import FlatIdentity, flat_identities
+from pdtools.symbolic.flat_series import reactive_series, support_series
+from pdtools.symbolic.kron import boundary_sensitivities, divide_flow_from_boundary, kron_reduce
+from pdtools.symbolic.loss import divide_loss, loss_form, loss_matrix, loss_matrix_by_elements
+from pdtools.symbolic.network import SymbolicNetwork
+
+__all__ = [
+    "FlatIdentity",
+    "SymbolicNetwork",
+    "boundary_sensitivities",
+    "current_sensitivities",
+    "divide_branch_loss",
+    "divide_flow",
+    "divide_flow_from_boundary",
+    "divide_loss",
+    "divider_coefficients",
+    "flat_identities",
+    "kron_reduce",
+    "loss_form",
+    "loss_matrix",
+    "loss_matrix_by_elements",
+    "reactive_series",
+    "support_series",
+]
