@@ -1,0 +1,162 @@
+"""From the cost of each branch, and a measure of who uses it, to charges that add up."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pdtools.allocation import metering as meter
+from pdtools.errors import NoSolutionError, PdtoolsError, listed
+from pdtools.network import Network, OperatingPoint
+from pdtools.network.branch_keys import find_branch
+from pdtools.network.point import require
+from pdtools.network.tables import Array
+
+Cost = pd.Series | Mapping[Any, float] | ArrayLike
+CounterFlow = Literal["charge", "ignore", "credit"]
+
+# Takes the positions of some branches of one island, and of all its buses; gives branch by bus.
+Use = Callable[[Array, Array], Array]
+
+_BLOCK_ENTRIES = 2**20
+
+
+def check_counter_flow(counter_flow: CounterFlow) -> None:
+    """Refuse a rule that does not exist."""
+    if counter_flow not in get_args(CounterFlow):
+        raise PdtoolsError(
+            f"counter_flow must be 'charge', 'ignore' or 'credit', not {counter_flow!r}."
+        )
+
+
+def rule_weights(point: OperatingPoint, counter_flow: CounterFlow) -> tuple[Array, Array]:
+    """Columns a and b, by branch, such that a use u towards the to end counts as a u + b |u|."""
+    check_counter_flow(counter_flow)
+    along = np.sign(meter.significant((point.S_from - point.S_to).real / 2))[:, None]
+    return {
+        "charge": (np.zeros_like(along), np.ones_like(along)),
+        "ignore": (along / 2, abs(along) / 2),
+        "credit": (along, np.zeros_like(along)),
+    }[counter_flow]
+
+
+def counted(point: OperatingPoint, use: Use, counter_flow: CounterFlow) -> Use:
+    """Apply a counter-flow rule to uses that are signed towards the to end."""
+    a, b = rule_weights(point, counter_flow)
+
+    def under_rule(branches: Array, buses: Array) -> Array:
+        u = use(branches, buses)
+        counts: Array = a[branches] * u + b[branches] * abs(u)
+        return counts
+
+    return under_rule
+
+
+def branch_costs(network: Network, cost: Cost) -> Array:
+    """The cost of each row of the branch table."""
+    size = len(network.branches)
+    if isinstance(cost, pd.Series | Mapping):
+        rows = pd.Index([find_branch(network.branches, key)[0] for key, _ in cost.items()], int)  # type: ignore[arg-type]
+        if rows.has_duplicates:
+            raise PdtoolsError(
+                f"Branch {listed(rows[rows.duplicated()] + 1)} has two costs; give it one."
+            )
+        if len(missing := np.setdiff1d(network.circuit.branch_rows, rows)):
+            raise PdtoolsError(
+                f"Branch {listed(missing + 1)} has no cost; give 0 for a branch that is free."
+            )
+        by_row = dict(zip(rows, (value for _, value in cost.items()), strict=True))
+        cost = [by_row.get(row, 0) for row in range(size)]
+    values = np.asarray(cost)
+    if values.dtype.kind not in "iuf" or values.shape not in ((), (size,)):
+        raise PdtoolsError(
+            f"cost needs a real number for each of the {size} branches: a Series or dict by "
+            "branch, a list in table order, or one number for them all."
+        )
+    values = np.full(size, values, float)
+    if len(faulty := np.flatnonzero(~(np.isfinite(values) & (values >= 0)))):
+        raise PdtoolsError(
+            f"The cost of branch {listed(faulty + 1)} is negative, NaN or infinite; give 0 or more."
+        )
+    return values
+
+
+def stamped(
+    point: OperatingPoint, cost: Array, generator_share: float, metering: meter.Metering = "net"
+) -> Array:
+    """Spread costs by size: within a branch's island, or over all buses if it has no customer."""
+    circuit = point.network.circuit
+    supply, demand = meter.supply_and_demand(point, metering)
+    island, everywhere = circuit.island, np.zeros_like(circuit.island)
+    local = meter.by_size(island, supply, demand, generator_share)
+    has_customer = meter.island_total(island, local) > 0
+
+    own = np.zeros(len(cost), bool)
+    own[circuit.branch_rows] = has_customer[circuit.from_position]
+    at_bus = np.bincount(circuit.from_position, cost[circuit.branch_rows], len(island))
+    if cost.any() and not has_customer.any():
+        raise NoSolutionError(
+            "No bus injects or draws active power, so there is nobody to charge; add a load."
+        )
+    charges: Array = local * meter.island_total(island, at_bus)
+    charges += cost[~own].sum() * meter.by_size(everywhere, supply, demand, generator_share)
+    return charges
+
+
+def charged_by_use(
+    point: OperatingPoint,
+    cost: Cost,
+    use: Use,
+    generator_share: float | None = None,
+    *,
+    pooled: bool = False,
+) -> Array:
+    """Divide each branch's cost in proportion to its use, and stamp what nobody uses.
+
+    With a ``generator_share``, each side divides its own part. If ``pooled``, an island counts as
+    one branch, whose use is the cost-weighted mean of its branches' uses.
+    """
+    require(point, OperatingPoint)
+    circuit = point.network.circuit
+    costs = branch_costs(point.network, cost)
+    supply, demand = meter.supply_and_demand(point)
+    sides = [(np.ones(len(supply), bool), 1.0)]
+    if generator_share is not None:
+        meter.check_generator_share(generator_share)
+        sides = [(supply > 0, generator_share), (demand > 0, 1 - generator_share)]
+
+    charges, unpaid = np.zeros(len(supply)), np.ones(len(costs))
+    for buses, blocks in _islands(point, costs[circuit.branch_rows] > 0):
+        uses = ((circuit.branch_rows[block], use(block, buses)) for block in blocks)
+        for rows, u in _pool(uses, costs) if pooled else uses:
+            for members, part in sides:
+                mine = u * members[buses]
+                total = mine.sum(axis=1)
+                used = np.broadcast_to(total > meter.NEGLIGIBLE, rows.shape)
+                price = part * costs[rows] * used / np.maximum(total, meter.NEGLIGIBLE)
+                charges[buses] += (price.sum(keepdims=True) if pooled else price) @ mine
+                unpaid[rows] -= part * used
+    share = 0.5 if generator_share is None else generator_share
+    return charges + stamped(point, unpaid * costs, share)
+
+
+def _islands(point: OperatingPoint, wanted: Array) -> Iterator[tuple[Array, list[Array]]]:
+    """Each island's buses, and its wanted branches in blocks small enough to hold densely."""
+    circuit = point.network.circuit
+    branch_island = circuit.island[circuit.from_position]
+    height = max(_BLOCK_ENTRIES // len(circuit.buses), 1)
+    for island in np.unique(branch_island[wanted]):
+        branches = np.flatnonzero(wanted & (branch_island == island))
+        blocks = np.split(branches, range(height, len(branches), height))
+        yield np.flatnonzero(circuit.island == island), blocks
+
+
+def _pool(uses: Iterator[tuple[Array, Array]], costs: Array) -> Iterator[tuple[Array, Array]]:
+    blocks, weighted = [], np.zeros((1, 1))
+    for rows, u in uses:
+        blocks.append(rows)
+        weighted = weighted + costs[rows] @ u
+    every = np.concatenate(blocks)
+    yield every, weighted / costs[every].sum()
