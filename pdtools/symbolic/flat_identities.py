@@ -1,0 +1,180 @@
+"""Equations (12) to (43) of Morton (2022), each in a form that sympy can prove."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from types import MappingProxyType
+from typing import Literal
+
+import sympy as sp
+from sympy import Derivative, sqrt
+
+from pdtools.errors import PdtoolsError
+from pdtools.symbolic.flat_proof import (
+    Delta,
+    P_r,
+    P_s,
+    Q_inverted,
+    Q_r,
+    Q_s,
+    R,
+    X,
+    current,
+    is_proved,
+    mu,
+    rho,
+    sigma,
+    theta,
+    x,
+)
+
+
+@dataclass(frozen=True)
+class FlatIdentity:
+    """One statement about a branch at flat voltage.
+
+    Attributes
+    ----------
+    statement
+        A sympy equation or inequality in the book's symbols: the paper's ends j and k are
+        ``s`` and ``r``, and its angle difference is ``theta``.
+    at
+        "flow limit" or "no flow" if the statement is made only there.
+    order
+        For a series, the first power of the flow that it leaves out.
+    """
+
+    statement: sp.Rel
+    at: Literal["", "flow limit", "no flow"] = ""
+    order: int | None = None
+
+    def holds(self) -> bool:
+        """Say whether Ohm's law proves it for every X, R/X and flow short of the limit."""
+        return is_proved(self.statement, at=self.at, order=self.order)
+
+    def altered(self, old: str, new: str) -> "FlatIdentity":
+        """Return a copy with one piece of the printed statement replaced, to see it fail."""
+        text = str(self.statement).replace(str(current), "current")
+        if old not in text:
+            raise PdtoolsError(f"{old!r} is not in {text}: copy the piece as it is written there.")
+        try:
+            statement = sp.parse_expr(text.replace(old, new, 1), {"current": current})
+        except (SyntaxError, TypeError, sp.SympifyError):
+            statement = None
+        if not isinstance(statement, sp.Rel):
+            raise PdtoolsError(f"Putting {new!r} for {old!r} leaves no equation in {text}.")
+        return replace(self, statement=statement)
+
+    def _repr_latex_(self) -> str:
+        small = x if self.statement.has(x) else X * P_r
+        rest = "" if self.order is None else rf" + O\left(({sp.latex(small)})^{self.order}\right)"
+        place = rf" \quad \text{{at {self.at}}}" if self.at else ""
+        return rf"$\displaystyle {sp.latex(self.statement)}{rest}{place}$"
+
+
+@cache
+def flat_identities() -> Mapping[str, FlatIdentity]:
+    """Return the statements of equations (12) to (43) of Morton (2022), by number.
+
+    An equation that makes several statements has a key for each: ``"23a"``, ``"23b"``.
+
+    Examples
+    --------
+    >>> flat_identities()["30"].holds()
+    True
+    >>> flat_identities()["30"].altered("rho**2", "rho").holds()
+    False
+    """
+    equations = _solution() | _slopes() | _quantities() | _power_angle()
+    return MappingProxyType(
+        {
+            f"{number}{'abc'[position] if len(parts) > 1 else ''}": part
+            for number, parts in equations.items()
+            for position, part in enumerate(parts)
+        }
+    )
+
+
+def _equal(
+    left: sp.Expr,
+    right: sp.Expr,
+    at: Literal["", "flow limit", "no flow"] = "",
+    order: int | None = None,
+) -> FlatIdentity:
+    return FlatIdentity(sp.Eq(left, right, evaluate=False), at, order)
+
+
+_at_limit = partial(_equal, at="flow limit")
+_z2, _h2, _xp = R**2 + X**2, 1 + rho**2, X * P_r
+_root = sqrt(1 - 2 * rho * _h2 * _xp - _h2**2 * _xp**2)
+
+
+def _solution() -> dict[int, list[FlatIdentity]]:
+    root = sqrt(X**2 - 2 * R * _z2 * P_r - _z2**2 * P_r**2)
+    root_series = 1 - rho * _h2 * _xp - _h2**3 * _xp**2 / 2 - rho * _h2**4 * _xp**3 / 2
+    return {
+        12: [_equal(_z2 * (P_r**2 + Q_r**2), -2 * (R * P_r + X * Q_r))],
+        13: [_equal(_z2 * Q_r**2 + 2 * X * Q_r + 2 * R * P_r + _z2 * P_r**2, 0)],
+        14: [_equal(Q_r, (-X + root) / _z2), _equal(Q_inverted, (-X - root) / _z2)],
+        15: [_equal(Q_r, -(1 - _root) / (X * _h2))],
+        16: [_equal(sqrt(1 - x), 1 - x / 2 - x**2 / 8 - x**3 / 16, order=4)],
+        17: [_equal(_root, root_series, order=4)],
+        18: [_equal(Q_r, -P_r * (rho + _h2**2 * _xp / 2 + rho * _h2**3 * _xp**2 / 2), order=4)],
+        19: [_equal(current**2, P_r**2 + Q_r**2)],
+        20: [_equal(current**2, -2 * (R * P_r + X * Q_r) / _z2)],
+        21: [
+            _equal(sigma, -2 * R * X / _z2 - 2 * X**2 / _z2 * Q_r / P_r),
+            _equal(sigma, 2 / _h2 * (-Q_r / P_r - rho)),
+        ],
+        22: [_equal(sigma, _h2 * _xp + rho * _h2**2 * _xp**2, order=3)],
+    }
+
+
+def _slopes() -> dict[int, list[FlatIdentity]]:
+    by_p, by_rho, by_x = (Derivative(sigma, variable) for variable in (P_r, rho, X))
+    support_by_rho = -Derivative(Q_r, rho)
+    root = sqrt(Delta)
+    return {
+        23: [_equal(by_p, sigma / (P_r * root)), FlatIdentity(by_p > 0)],
+        24: [
+            _equal(by_p, -Derivative(Q_r, P_r, 2) / _h2, at="no flow"),
+            _equal(by_p, _h2 * X, at="no flow"),
+        ],
+        25: [
+            _equal(support_by_rho, 2 * rho * -Q_r / (_h2 * root) + (1 - rho**2) / _h2 * P_r / root),
+            _equal(support_by_rho, P_r / root * (1 + rho * sigma)),
+        ],
+        26: [_equal(by_rho, 2 * X / root * (1 + rho * sigma) * -Q_r), FlatIdentity(by_rho > 0)],
+        27: [_equal(by_x, sigma / (X * root)), FlatIdentity(by_x > 0)],
+    }
+
+
+def _quantities() -> dict[int, list[FlatIdentity]]:
+    return {
+        28: [_equal(current**2, sigma * P_r / X)],
+        29: [_equal(P_s - P_r, R * current**2), _equal(P_s - P_r, rho * sigma * P_r)],
+        30: [_equal(Q_r, (-_h2 * sigma / 2 - rho) * P_r)],
+        31: [_equal(Q_s, Q_r + sigma * P_r), _equal(Q_s, ((1 - rho**2) * sigma / 2 - rho) * P_r)],
+        32: [_equal(P_s, (1 + rho * sigma) * P_r)],
+        33: [_equal(mu, X * P_s - R * Q_s), _equal(mu, _xp * _h2 * (1 + rho * sigma / 2))],
+        34: [_equal(theta, sp.asin(mu))],
+        35: [_at_limit(P_r, (sqrt(_h2) - rho) / (X * _h2)), _at_limit(Q_r, -1 / (X * _h2))],
+        36: [_at_limit(sigma, 2 / sqrt(_h2)), _at_limit(mu, 1 / sqrt(_h2))],
+        37: [_at_limit(theta, sp.asin(X / sqrt(_z2)))],
+    }
+
+
+def _power_angle() -> dict[int, list[FlatIdentity]]:
+    cosine = sqrt(1 - mu**2)
+    quadratic = _h2 * mu**2 - 2 * rho * mu + 2 * (rho - mu) * _h2 * _xp + _h2**2 * _xp**2
+    return {
+        38: [_equal(mu, _xp + rho / _h2 * (1 - _root))],
+        39: [FlatIdentity(mu - _xp <= rho / _h2), _at_limit(mu - _xp, rho / _h2)],
+        40: [_equal(quadratic, 0)],
+        41: [_equal((_h2 * _xp + rho - mu) ** 2 + (mu**2 - 1) * rho**2, 0)],
+        42: [_equal(P_r, (mu - rho * (1 - cosine)) / (X * _h2))],
+        43: [
+            _equal(Derivative(P_r, mu), (1 - rho * mu / cosine) / (X * _h2)),
+            FlatIdentity(Derivative(P_r, mu) > 0),
+        ],
+    }
