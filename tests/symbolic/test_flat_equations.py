@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from pdtools import PdtoolsError
-from pdtools.symbolic.flat_identities import flat_identities
+from pdtools.symbolic.flat_equations import flat_identities
 
 IDENTITIES = flat_identities()
 
