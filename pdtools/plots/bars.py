@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
 
 from pdtools.errors import PdtoolsError
 from pdtools.plots import style
@@ -26,7 +27,7 @@ def share_bars(
     label: str = "share (p.u.)",
     most: int = 15,
     stacked: bool = False,
-    colours: Sequence[str] = style.SERIES,
+    colours: Sequence[ColorType] = style.SERIES,
     legend: bool = True,
 ) -> Axes:
     """Draw a bar for each bus and each column.
