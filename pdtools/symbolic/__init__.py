@@ -6,7 +6,7 @@ from pdtools.symbolic.divider import (
     divide_flow,
     divider_coefficients,
 )
-from pdtools.symbolic.flat_identities import FlatIdentity, flat_identities
+from pdtools.symbolic.flat_equations import FlatIdentity, flat_identities
 from pdtools.symbolic.flat_series import reactive_series, support_series
 from pdtools.symbolic.kron import boundary_sensitivities, divide_flow_from_boundary, kron_reduce
 from pdtools.symbolic.loss import divide_loss, loss_form, loss_matrix, loss_matrix_by_elements
