@@ -1,26 +1,18 @@
 """A figure that is set up once, then wiped and drawn on again for each setting."""
 
-import io
-import re
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from pdtools.errors import PdtoolsError
+from pdtools.explorers.mechanism.svg import SvgWriter, artists
 from pdtools.plots import style
 
 Setup = Callable[[Figure], Any]
 Update = Callable[..., str | None]
-
-# A fixed salt gives a shape the same name in every frame, so that frames can share their text.
-_SVG_SETTINGS: dict[Any, Any] = {"svg.hashsalt": "pdtools", "svg.fonttype": "path"}
-_NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-_NUMBERED_GROUP = re.compile(r'<g id="[\w.]+_\d+"')
 
 
 @dataclass(frozen=True)
@@ -51,7 +43,8 @@ class Canvas:
         self.figure = style.BookFigure(height)
         self._stage = setup(self.figure)
         self._update = update
-        self._scenery = set(self._artists())
+        self._writer = SvgWriter(self.figure)
+        self._scenery = set(artists(self.figure))
         self._titles = {ax: ax.get_title() for ax in self.figure.axes}
         # Unguarded, because an explorer with no solution where it opens is a mistake.
         update(self._stage, **opening)
@@ -70,14 +63,10 @@ class Canvas:
             readout, solved = str(reason), False
             self._wipe()
             self._explain(readout)
-        return Frame(self._svg(), readout, solved)
-
-    def _artists(self) -> list[Artist]:
-        parents: list[Artist] = [self.figure, *self.figure.axes]
-        return [child for parent in parents for child in parent.get_children()]
+        return Frame(self._writer.write(), readout, solved)
 
     def _wipe(self) -> None:
-        for artist in reversed(self._artists()):
+        for artist in reversed(artists(self.figure)):
             if artist not in self._scenery:
                 artist.remove()
         for ax, title in self._titles.items():
@@ -91,10 +80,3 @@ class Canvas:
         box = {"boxstyle": "round,pad=0.8", "facecolor": "white", "edgecolor": style.LOSS}
         text = textwrap.fill(reason, 60)
         self.figure.text(0.5, 0.55, text, ha="center", va="center", bbox=box, parse_math=False)
-
-    def _svg(self) -> str:
-        text = io.StringIO()
-        with matplotlib.rc_context(_SVG_SETTINGS):
-            self.figure.savefig(text, format="svg", metadata=_NO_METADATA)
-        svg = text.getvalue()
-        return _NUMBERED_GROUP.sub("<g", svg[svg.index("<svg") :])

@@ -85,7 +85,7 @@ class Explorer:
         if book_format := os.environ.get(BOOK_FORMAT):
             page.show(self, with_frames=book_format == "html")
         else:
-            live.show(self)
+            live.LiveExplorer(self).show()
 
 
 def explorer(

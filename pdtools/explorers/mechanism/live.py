@@ -12,38 +12,38 @@ from pdtools.explorers.mechanism.explorer import Explorer
 from pdtools.plots import style
 
 
-def show(explorer: Explorer) -> None:
-    """Display the explorer's widget."""
-    display(widget(explorer))
+class LiveExplorer:
+    """The widgets of one explorer, wired together."""
 
+    def __init__(self, explorer: Explorer) -> None:
+        self._explorer = explorer
+        self._canvas = explorer.canvas()
+        self.inputs = {name: _input(control) for name, control in explorer.controls.items()}
+        self.picture = ipywidgets.Image(format="svg+xml", layout={"width": "min(100%, 60rem)"})
+        self.readout = ipywidgets.HTML()
+        self.reset_button = ipywidgets.Button(description="Reset")
+        for field in self.inputs.values():
+            field.observe(self._redraw, names="value")
+        self.reset_button.on_click(self._reset)
+        self._redraw()
 
-def widget(explorer: Explorer) -> ipywidgets.VBox:
-    """Build the title, controls, picture and read-out, wired together."""
-    canvas = explorer.canvas()
-    inputs = {name: _input(control) for name, control in explorer.controls.items()}
-    picture = ipywidgets.Image(format="svg+xml", layout={"width": "100%", "max_width": "60rem"})
-    readout = ipywidgets.HTML()
-    reset_button = ipywidgets.Button(description="Reset")
+    def show(self) -> None:
+        """Display the title, the controls, the picture, the read-out and the caption."""
+        title = ipywidgets.HTML(f"<big><b>{html.escape(self._explorer.title)}</b></big>")
+        controls = [*self.inputs.values(), self.reset_button]
+        panel = ipywidgets.HBox(controls, layout={"flex_flow": "row wrap"})
+        caption = ipywidgets.HTML(html.escape(self._explorer.description))
+        display(ipywidgets.VBox([title, panel, self.picture, self.readout, caption]))
 
-    def redraw(_change: object = None) -> None:
-        frame = canvas.draw({name: field.value for name, field in inputs.items()})
-        picture.value = frame.svg.encode()
+    def _redraw(self, _change: object = None) -> None:
+        frame = self._canvas.draw({name: field.value for name, field in self.inputs.items()})
+        self.picture.value = frame.svg.encode()
         colour = "inherit" if frame.solved else style.LOSS
-        readout.value = f'<big style="color: {colour}">{html.escape(frame.readout)}</big>'
+        self.readout.value = f'<big style="color: {colour}">{html.escape(frame.readout)}</big>'
 
-    def reset(_button: object) -> None:
-        for name, value in explorer.opening.items():
-            inputs[name].value = value
-
-    for field in inputs.values():
-        field.observe(redraw, names="value")
-    reset_button.on_click(reset)
-    redraw()
-
-    title = ipywidgets.HTML(f"<big><b>{html.escape(explorer.title)}</b></big>")
-    panel = ipywidgets.HBox([*inputs.values(), reset_button], layout={"flex_flow": "row wrap"})
-    caption = ipywidgets.HTML(html.escape(explorer.description))
-    return ipywidgets.VBox([title, panel, picture, readout, caption])
+    def _reset(self, _button: object) -> None:
+        for name, value in self._explorer.opening.items():
+            self.inputs[name].value = value
 
 
 def _input(control: Control) -> Any:
@@ -57,7 +57,7 @@ def _input(control: Control) -> Any:
         # A round step, several hundred to the range: continuous to the eye, tidy to read.
         step = 10.0 ** math.floor(math.log10((control.high - control.low) / 100))
         return ipywidgets.FloatSlider(
-            min=control.low, max=control.high, step=step, readout_format=".5~g", **common
+            min=control.low, max=control.high, step=step, readout_format=".4g", **common
         )
     kind = ipywidgets.SelectionSlider if isinstance(control, Steps) else ipywidgets.Dropdown
     return kind(options=[(shown(stop), stop) for stop in control.stops], **common)
