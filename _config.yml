@@ -42,6 +42,19 @@ sphinx:
       navbar_persistent: [] # with the default, the sidebar button is dead on phones
       use_fullscreen_button: false
       footer_content_items: []
+    latex_additional_files: [_ext/book.sty]
+    latex_domain_indices: false
+    latex_elements:
+      extraclassoptions: openany,oneside
+      figure_align: H # a solution's box cannot hold a float
+      fncychap: ""
+      makeindex: ""
+      papersize: a4paper
+      pointsize: 11pt
+      preamble: \usepackage{book}
+      printindex: ""
+    latex_table_style: [booktabs]
+    latex_use_xindy: false
     math_eqref_format: "({number})"
     napoleon_preprocess_types: false
     napoleon_use_ivar: true

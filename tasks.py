@@ -12,16 +12,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 BOOK = ROOT / "book"
 BUILD = ROOT / "_build"
+BUILT = BUILD / "site-built"  # touched when the site has been built without a warning
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-
-# The jupyter-book command, less an optional checker of URLs that takes seconds to import.
-JUPYTER_BOOK = """
-import sys
-sys.modules["rfc3987_syntax"] = None
-from jupyter_book.cli.main import main
-main()
-"""
 
 LATEX_PROGRAMS = ("xelatex", "latexmk")
 LATEX_ADVICE = """\
@@ -38,6 +31,12 @@ def run(*command: str | Path, cwd: Path = ROOT, **variables: str) -> None:
     environment = os.environ | {"PATH": path, "PYTHONUTF8": "1"} | variables
     if status := subprocess.run(command, cwd=cwd, env=environment, check=False).returncode:
         sys.exit(status)
+
+
+def quick_start(module: str, function: str) -> str:
+    """Write a script that runs a tool without Jupyter's optional URL checker, a slow import."""
+    leave_out = "import sys; sys.modules['rfc3987_syntax'] = None"
+    return f"{leave_out}; from {module} import {function}; sys.exit({function}())"
 
 
 def set_up() -> None:
@@ -58,17 +57,26 @@ def set_up() -> None:
 
 def build(*options: str | Path, **variables: str) -> None:
     """Execute every page afresh and build it, with warnings as errors."""
-    command = (PYTHON, "-c", JUPYTER_BOOK, "build", BOOK)
+    command = (PYTHON, "-c", quick_start("jupyter_book.cli.main", "main"), "build", BOOK)
     strict = ("--warningiserror", "--keep-going", "--nitpick", "--all")
     # Pages are executed side by side, so threads inside one would only compete.
     run(*command, *strict, *options, cwd=ROOT, OPENBLAS_NUM_THREADS="1", **variables)
 
 
+def site_is_current() -> bool:
+    """Tell whether the site was built after the last change to the book or the library."""
+    sources = [ROOT / "_config.yml", *BOOK.rglob("*.*"), *(ROOT / "pdtools").rglob("*.py")]
+    changed = max(path.stat().st_mtime for path in sources if path.suffix != ".pyc")
+    return BUILT.exists() and BUILT.stat().st_mtime > changed
+
+
 def book() -> None:
     """Execute every chapter and build the site."""
     set_up()
+    BUILT.unlink(missing_ok=True)
     shutil.rmtree(BUILD / "html", ignore_errors=True)
     build()
+    BUILT.touch()
     print(f"Open {(BUILD / 'html' / 'index.html').as_uri()}")
 
 
@@ -115,9 +123,21 @@ def lecture(arguments: list[str], *, folder: Path, launch: bool) -> None:
 
 
 def test(arguments: list[str]) -> None:
-    """Run the tests, which execute every chapter. Options go to pytest."""
+    """Run the tests, which execute every chapter and drive the site. Options go to pytest."""
     set_up()
+    if not arguments:
+        if not site_is_current():
+            book()
+        arguments = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
     run(PYTHON, "-m", "pytest", *arguments)
+
+
+def lint() -> None:
+    """Check the style of all the code, and the types of the source."""
+    set_up()
+    run(PYTHON, "-m", "ruff", "check")
+    run(PYTHON, "-m", "ruff", "format", "--check")
+    run(PYTHON, "-m", "mypy", "--strict")
 
 
 def bench(arguments: list[str]) -> None:
@@ -131,7 +151,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     tasks = parser.add_subparsers(required=True, metavar="TASK")
     parsers = {}
-    for task in (book, test, chapter, pdf, lecture, bench):
+    for task in (book, test, lint, chapter, pdf, lecture, bench):
         parsers[task.__name__] = tasks.add_parser(
             task.__name__, help=task.__doc__, add_help=task not in (test, bench), allow_abbrev=False
         )

@@ -1,11 +1,15 @@
 """The book's Sphinx extension, and the conversion of its pages into plain notebooks."""
 
-from sphinx.application import Sphinx
-from sphinx.util.typing import ExtensionMetadata
+import os
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sphinx.application import Sphinx
 
 
-def setup(app: Sphinx) -> ExtensionMetadata:
-    """Load each part of the extension."""
-    for part in ("execution", "explorers", "pages", "preview"):
+def setup(app: "Sphinx") -> dict[str, bool]:
+    """Load each part of the extension. Notebooks need the whole book, so a preview has none."""
+    last = "preview" if os.environ.get("PDTOOLS_BOOK_PREVIEW") else "downloads"
+    for part in ("execution", "explorers", "pages", "printing", last):
         app.setup_extension(f"{__name__}.{part}")
     return {"parallel_read_safe": True}

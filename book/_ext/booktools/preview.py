@@ -1,7 +1,5 @@
 """Building one page alone: references to other pages are listed, and are not errors."""
 
-import os
-
 from docutils import nodes
 from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
@@ -15,7 +13,6 @@ def _leave_as_text(_app: Sphinx, _env: object, link: pending_xref, text: nodes.N
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
-    """Connect the handler, if ``tasks.py chapter`` started this build."""
-    if os.environ.get("PDTOOLS_BOOK_PREVIEW"):
-        app.connect("missing-reference", _leave_as_text, priority=900)
+    """Connect the handler."""
+    app.connect("missing-reference", _leave_as_text, priority=900)
     return {"parallel_read_safe": True}

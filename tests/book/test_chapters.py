@@ -1,0 +1,86 @@
+"""What every chapter must have, as far as a program can tell."""
+
+import re
+from collections import Counter
+
+import jupytext
+import pytest
+from booktools.outline import BOOK, pages
+
+from pdtools.explorers import catalogue
+
+CHAPTERS = {page.name.removeprefix("chapters/"): page for page in pages() if page.number}
+EXPLORERS = catalogue()
+
+each_chapter = pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
+
+
+def code_cells(chapter):
+    cells = jupytext.reads(chapter.source, fmt="md:myst").cells
+    return [cell for cell in cells if cell.cell_type == "code"]
+
+
+def explorers_in(chapter):
+    last_lines = (cell.source.splitlines()[-1] for cell in code_cells(chapter))
+    return [name for line in last_lines if (name := line.split(".")[-1]) in EXPLORERS]
+
+
+def exercises_in(chapter):
+    return re.findall(r"\{exercise\} \S.*\n:label: (\S+)", chapter.source)
+
+
+def test_every_chapter_file_is_in_the_table_of_contents():
+    assert {path.stem for path in (BOOK / "chapters").glob("*.md")} == CHAPTERS.keys()
+
+
+def test_the_book_has_20_explorers_each_in_one_chapter():
+    shown = Counter(name for chapter in CHAPTERS.values() for name in explorers_in(chapter))
+    assert shown == dict.fromkeys(EXPLORERS, 1)
+    assert len(shown) >= 20
+
+
+def test_the_book_has_50_exercises():
+    assert len({label for page in CHAPTERS.values() for label in exercises_in(page)}) >= 50
+
+
+@each_chapter
+def test_it_has_its_label_and_ends_with_a_summary_and_exercises(chapter):
+    assert f"\n({chapter.name.replace('chapters/', 'ch-')})=\n# " in chapter.source
+    assert re.findall(r"^## (.*)", chapter.source, re.MULTILINE)[-2:] == ["Summary", "Exercises"]
+
+
+@each_chapter
+def test_it_has_four_figures_each_with_a_caption_and_alternative_text(chapter):
+    figures = [cell.metadata.mystnb for cell in code_cells(chapter) if "mystnb" in cell.metadata]
+    assert len(figures) >= 4
+    for options in figures:
+        assert options["figure"]["name"].startswith("fig-")
+        assert options["figure"]["caption"].strip() not in ("", options["image"]["alt"].strip())
+        assert len(options["image"]["alt"].split()) >= 5
+
+
+@each_chapter
+def test_it_asks_for_a_prediction_before_each_explorer(chapter):
+    names = explorers_in(chapter)
+    assert names
+    *lead_ins, _ = re.split(rf"\b(?:{'|'.join(names)})\n```", chapter.source)
+    assert all(":class: predict" in text for text in lead_ins)
+
+
+@each_chapter
+def test_each_exercise_has_a_folded_and_executed_solution(chapter):
+    solution = r"\{solution-start\} (\S+)\n(.*?)\{solution-end\}"
+    solutions = dict(re.findall(solution, chapter.source, re.DOTALL))
+    assert list(solutions) == exercises_in(chapter)
+    assert len(solutions) >= 3
+    for text in solutions.values():
+        assert text.startswith(":class: dropdown")
+        assert "```{code-cell}" in text
+    assert "*By hand" in chapter.source
+    assert "by computer" in chapter.source.lower()
+
+
+@each_chapter
+def test_it_asserts_its_numbers_in_hidden_cells(chapter):
+    hidden = [c.source for c in code_cells(chapter) if "remove-cell" in c.metadata.get("tags", [])]
+    assert any("assert" in source for source in hidden)

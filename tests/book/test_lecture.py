@@ -1,0 +1,119 @@
+"""The lecturer's notebooks: their text, their safety, and one of them in real JupyterLab."""
+
+import json
+import os
+import re
+import secrets
+import subprocess
+import sys
+import time
+
+import nbformat
+import psutil
+import pytest
+from booktools.lecture import RECORD, write_notebooks
+from booktools.notebooks import Converter
+from booktools.outline import pages
+from playwright.sync_api import expect
+
+import tasks
+
+PAGES = {page.notebook_name: page for page in pages() if page.notebook_name}
+RAW_MYST = re.compile(
+    r"\{[\w:-]+\}`|:::|```\{|^\([\w-]+\)=|^:\w+: |\$\$ *\(|\b(?:eq|fig|ex|sec|ch)-[a-z]+-?",
+    re.MULTILINE,
+)
+
+
+@pytest.fixture(scope="module")
+def converter():
+    return Converter()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_notebook_is_valid_clean_and_needs_no_hidden_cell(converter, name):
+    text = converter.notebook(PAGES[name])
+    notebook = nbformat.reads(text, as_version=4)
+    nbformat.validate(notebook)
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert RAW_MYST.findall(prose) == []
+    assert set(re.findall(r"\]\((\S+\.ipynb)\)", prose)) <= PAGES.keys()
+
+    check = ["ruff", "check", "--isolated", "--select=F821", f"--stdin-filename={name}"]
+    undefined = subprocess.run(
+        [sys.executable, "-m", *check], input=text.encode(), capture_output=True, check=False
+    )
+    assert undefined.returncode == 0, undefined.stdout.decode()
+
+
+def test_a_changed_notebook_is_kept_and_an_untouched_one_is_brought_up_to_date(tmp_path):
+    write_notebooks({"a.ipynb": "old", "b.ipynb": "old"}, tmp_path)
+    (tmp_path / "a.ipynb").write_text("my notes")
+    for _ in range(2):
+        assert write_notebooks({"a.ipynb": "new", "b.ipynb": "new"}, tmp_path) == ["a.ipynb"]
+    assert (tmp_path / "a.ipynb").read_text() == "my notes"
+    assert (tmp_path / "b.ipynb").read_text() == "new"
+
+    (tmp_path / "a.ipynb").unlink()
+    assert write_notebooks({"a.ipynb": "new"}, tmp_path) == []
+    assert (tmp_path / "a.ipynb").read_text() == "new"
+
+
+def test_a_notebook_of_unknown_origin_is_kept(tmp_path):
+    (tmp_path / "a.ipynb").write_text("my notes")
+    (tmp_path / RECORD).write_text("{cut off")
+    assert write_notebooks({"a.ipynb": "new"}, tmp_path) == ["a.ipynb"]
+    assert (tmp_path / "a.ipynb").read_text() == "my notes"
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """Run the lecture task on a free loopback port, and give the address of a notebook there."""
+    token = secrets.token_hex(16)
+    private = {
+        f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "RUNTIME", "DATA")
+    }
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port=0",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    task = psutil.Popen(
+        [sys.executable, tasks.__file__, "lecture", "--folder", tmp_path / "notebooks", *options],
+        env=os.environ | private | {"JUPYTER_TOKEN": token},
+    )
+    try:
+        deadline = time.monotonic() + 300
+        while not list(tmp_path.glob("RUNTIME/jpserver-*-open.html")):
+            assert task.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
+            time.sleep(0.2)
+        port = json.loads(next(tmp_path.glob("RUNTIME/jpserver-*.json")).read_text())["port"]
+        yield lambda name: f"http://127.0.0.1:{port}/lab/tree/{name}?token={token}"
+    finally:
+        started = [task, *task.children(recursive=True)] if task.poll() is None else []
+        for process in started:
+            process.kill()
+        psutil.wait_procs(started, timeout=30)
+
+
+def test_a_slider_moves_the_picture_in_jupyterlab(browser, lab):
+    with browser.new_page(viewport={"width": 1400, "height": 12_000}) as tab:
+        tab.set_default_timeout(180_000)
+        tab.goto(lab("03-power-divider.ipynb"))
+        tab.get_by_text("| Idle").wait_for()
+        tab.get_by_role("menuitem", name="Run", exact=True).click()
+        tab.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+
+        explorer = tab.locator(".widget-vbox:has([role=slider])").first
+        picture = explorer.locator("img.widget-image")
+        opening = picture.screenshot()
+        address = picture.get_attribute("src")
+        explorer.get_by_role("slider").first.press("End")
+        expect(picture).not_to_have_attribute("src", address, timeout=180_000)
+        assert picture.evaluate("async (image) => (await image.decode(), image.naturalWidth)") > 0
+        assert picture.screenshot() != opening
+        assert tab.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0

@@ -1,0 +1,187 @@
+"""The built site, opened from disk in Chromium with the network off."""
+
+import html
+import re
+
+import pytest
+from booktools.outline import pages
+from playwright.sync_api import expect
+
+from pdtools.explorers import catalogue
+
+PAGES = {page.name: page for page in pages()}
+WITH_EXPLORER = "teaching/writing-explorers"
+PHONE = {"width": 360, "height": 740}
+
+UNRENDERED_MATHS = """() => {
+  const broken = "mjx-merror, mjx-mtext[style*=red], .math:not(:has(mjx-container))";
+  const article = document.querySelector("article").cloneNode(true);
+  const found = [...article.querySelectorAll(broken)].map((each) => each.textContent);
+  article.querySelectorAll("pre, code, script, style, .math").forEach((each) => each.remove());
+  return found.concat(article.textContent.match(/\\$[^$\\s]*[_^\\\\][^$]*\\$|\\\\[a-zA-Z]{2,}/g) ?? []);
+}"""
+# What the reader sees: the picture as the browser paints it.
+PIXELS = """async (image) => {
+  await image.decode();
+  const canvas = Object.assign(document.createElement("canvas"), {width: 700, height: 350});
+  canvas.getContext("2d").drawImage(image, 0, 0, 700, 350);
+  return canvas.toDataURL();
+}"""
+
+each_page = pytest.mark.parametrize("name", PAGES)
+expect.set_options(timeout=60_000)
+
+
+def picture(explorer):
+    return explorer.locator("img").evaluate(PIXELS)
+
+
+def text_size(locator):
+    return locator.evaluate("(element) => parseFloat(getComputedStyle(element).fontSize)")
+
+
+@each_page
+def test_page_renders_fits_a_phone_and_every_control_changes_its_picture(visit, name):
+    tab = visit(name)
+    assert tab.evaluate(UNRENDERED_MATHS) == []
+    assert tab.locator("article .cell_output img:not(figure img, .explorer-picture)").count() == 0
+
+    for explorer in tab.locator(".pdtools-explorer").all():
+        opening = picture(explorer)
+        for control in explorer.locator("label input[type=range], label select").all():
+            seen = {opening}
+            for key in ("Home", "ArrowDown", "End"):
+                control.press(key)
+                seen.add(picture(explorer))
+            assert len(seen) > 1, f"{control.get_attribute('name')} changes nothing"
+            explorer.get_by_role("button", name="Reset").press("Enter")
+            assert picture(explorer) == opening
+
+    tab.set_viewport_size(PHONE)
+    tab.evaluate("document.querySelectorAll('.toggle-hidden button').forEach((b) => b.click())")
+    tab.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=10_000)
+
+
+@each_page
+def test_page_with_its_pictures_is_under_3_mb(site, name):
+    path = site / f"{name}.html"
+    pictures = set(re.findall(r'<img[^>]* src="(?!data:)([^"]+)"', path.read_text("utf-8")))
+    assert sum(file.stat().st_size for file in [path, *map(path.parent.joinpath, pictures)]) < 3e6
+
+
+@pytest.mark.parametrize("name", [name for name, page in PAGES.items() if page.number])
+def test_chapter_links_to_its_notebook_whose_numbers_are_the_pages(site, name):
+    path = site / f"{name}.html"
+    text = html.unescape(path.read_text("utf-8"))
+    (link,) = re.findall(r'class="notebook-link" href="([^"]+)"', text)
+    notebook = (path.parent / link).read_text("utf-8")
+
+    captions = re.findall(r'class="caption-number">((?:Fig\.|Exercise) [\d.]+)', text)
+    assert re.findall(r"(?:\"\*\*|### )((?:Fig\.|Exercise) \d+\.\d+)", notebook) == captions
+    equations = re.findall(r'class="eqno">\(([\d.]+)\)', text)
+    assert re.findall(r"\\tag\{([\d.]+)\}", notebook) == equations
+
+
+def test_the_page_shows_what_python_computes_and_why_there_is_no_solution(visit):
+    tab = visit(WITH_EXPLORER)
+    readout = tab.locator(".explorer-readout")
+    # The larger root of |V|^4 - (1 - 2 R P) |V|^2 + |z|^2 P^2 = 0, with z = 0.04 + j0.25.
+    for key, p in (("Shift", 1), ("ArrowRight", 1.25)):
+        tab.get_by_label("Active load (p.u.)").first.press(key)
+        half = 0.5 - 0.04 * p
+        expect(readout).to_contain_text(f"{(half + (half**2 - 0.0641 * p**2) ** 0.5) ** 0.5:.3f}")
+    tab.get_by_label("Active load (p.u.)").first.press("End")
+    expect(tab.locator(".explorer-unsolved .explorer-readout")).to_contain_text("bus 2")
+
+
+def test_a_link_keeps_the_setting_and_a_damaged_one_opens_at_the_defaults(visit):
+    tab = visit(WITH_EXPLORER)
+    explorer = tab.locator(".pdtools-explorer")
+    opening = picture(explorer)
+    explorer.locator("input").last.press("Home")
+    moved = picture(explorer)
+    explorer.get_by_role("button", name="Copy link").click()
+    link = tab.url
+    for address, expected in ((link, moved), (link.replace("q=-0.5", "q=junk"), opening)):
+        tab.goto("about:blank")
+        tab.goto(address)
+        expect(explorer.locator("input").last).to_be_enabled()
+        expect(explorer).to_be_in_viewport()
+        assert picture(explorer) == expected
+
+
+def test_full_screen_fills_the_display_with_large_type(visit):
+    tab = visit(WITH_EXPLORER, viewport={"width": 1920, "height": 1080})
+    explorer, label = tab.locator(".pdtools-explorer"), tab.locator(".explorer-label").first
+    explorer.get_by_role("button", name="Full screen").click()
+    tab.wait_for_function("document.fullscreenElement !== null")
+    assert explorer.bounding_box() == {"x": 0, "y": 0, "width": 1920, "height": 1080}
+    assert text_size(label) >= 30
+    tab.keyboard.press("Escape")
+    tab.wait_for_function("document.fullscreenElement === null")
+    assert text_size(label) < 20
+
+
+def test_the_tab_key_walks_through_an_explorer(visit):
+    tab = visit(WITH_EXPLORER)
+    tab.get_by_role("button", name="Reset").focus()
+    reached = []
+    for _ in range(4):
+        tab.keyboard.press("Tab")
+        reached.append(
+            tab.evaluate("document.activeElement.name || document.activeElement.innerText")
+        )
+    assert reached == ["Copy link", "Full screen", "p", "q"]
+
+
+def test_a_solution_is_folded_and_opens_from_the_keyboard(visit):
+    solution = visit("chapters/networks").locator(".solution").first
+    expect(solution).to_have_class(re.compile("toggle-hidden"))
+    solution.locator("button.toggle-button").press("Enter")
+    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+
+
+def test_without_javascript_an_explorer_is_a_still_picture(site, browser):
+    with browser.new_page(java_script_enabled=False, offline=True) as tab:
+        tab.goto((site / f"{WITH_EXPLORER}.html").as_uri())
+        assert tab.locator(".explorer-picture").bounding_box()["height"] > 100
+        expect(tab.locator(".pdtools-explorer input").first).to_be_disabled()
+
+
+def test_the_gallery_leads_to_every_explorer(visit, site):
+    tab = visit("teaching/gallery")
+    links = tab.locator(".explorer-card a").evaluate_all(
+        "all => all.map(a => a.getAttribute('href'))"
+    )
+    places = {label: page for page, label in (link.split("#") for link in links)}
+    for name in catalogue():
+        label = f"explorer-{name.replace('_', '-')}"
+        assert f'id="{label}"' in (site / "teaching" / places[label]).read_text("utf-8")
+    assert tab.locator(".explorer-card img").count() == len(links)
+
+
+def test_search_finds_a_chapter(visit):
+    tab = visit("index")
+    tab.keyboard.press("Control+k")
+    tab.keyboard.type("Kron reduction")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#search-results a[href*='chapters/kron.html']").first).to_be_visible()
+
+
+def test_the_contents_open_on_a_phone(visit):
+    tab = visit("index", viewport=PHONE)
+    tab.locator("button.primary-toggle:visible").click()
+    expect(tab.locator(".bd-links a[href='chapters/networks.html']")).to_be_in_viewport()
+
+
+def test_the_dark_theme_has_light_type_on_a_dark_ground(visit):
+    tab = visit("chapters/networks", color_scheme="dark")
+
+    def lightness(selector, part):
+        colour = tab.locator(selector).first.evaluate(f"(each) => getComputedStyle(each).{part}")
+        return sum(map(float, re.findall(r"[\d.]+", colour)[:3])) / (3 * 255)
+
+    for ground in ("body", ".pdtools-explorer", ".explorer-controls", ".admonition.exercise"):
+        assert lightness(ground, "backgroundColor") < 0.25
+    for text in ("article p", "figcaption", ".explorer-label", ".explorer-readout", "article td"):
+        assert lightness(text, "color") > 0.6

@@ -1,0 +1,86 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import tasks
+
+
+@pytest.fixture
+def commands(tmp_path, monkeypatch):
+    """Point the tasks at an empty project, and record the programs that they would run."""
+    for name in ("requirements.txt", "pyproject.toml"):
+        (tmp_path / name).write_text("one")
+    python = tmp_path / ".venv" / "bin" / "python"
+    recorded = []
+
+    def record(*command, **_):
+        recorded.append(" ".join(map(str, command[1:])))
+        python.parent.mkdir(parents=True, exist_ok=True)
+        for program in (python, python.with_name("pip"), python.with_name("pip.exe")):
+            program.touch(mode=0o755)
+
+    places = {"ROOT": tmp_path, "VENV": tmp_path / ".venv", "PYTHON": python}
+    for name, value in (places | {"run": record}).items():
+        monkeypatch.setattr(tasks, name, value)
+    return recorded
+
+
+def test_it_imports_the_standard_library_alone():
+    tree = list(ast.walk(ast.parse(Path(tasks.__file__).read_text())))
+    modules = {name.name for node in tree if isinstance(node, ast.Import) for name in node.names}
+    modules |= {node.module for node in tree if isinstance(node, ast.ImportFrom)}
+    assert modules <= sys.stdlib_module_names
+
+
+def test_set_up_is_done_once_and_again_when_the_requirements_change(commands):
+    tasks.set_up()
+    tasks.set_up()
+    assert [command.split()[1] for command in commands] == ["venv", "pip"]
+    (tasks.ROOT / "requirements.txt").write_text("two")
+    tasks.set_up()
+    assert [command.split()[1] for command in commands] == ["venv", "pip", "pip"]
+
+
+def test_a_set_up_that_failed_is_not_taken_as_done(commands, monkeypatch):
+    record = tasks.run
+
+    def fail_in_pip(*command):
+        record(*command)
+        if "pip" in command:
+            sys.exit(1)
+
+    monkeypatch.setattr(tasks, "run", fail_in_pip)
+    for _ in range(2):
+        with pytest.raises(SystemExit):
+            tasks.set_up()
+    assert [command.split()[1] for command in commands] == ["venv", "pip", "pip"]
+
+
+@pytest.mark.parametrize(("task", "module"), [("test", "pytest"), ("bench", "benchmarks")])
+def test_options_are_passed_on_in_order(commands, monkeypatch, task, module):
+    monkeypatch.setattr(sys, "argv", ["tasks.py", task, "-k", "flat", "--help"])
+    tasks.main()
+    assert commands[-1] == f"-m {module} -k flat --help"
+
+
+def test_without_latex_the_pdf_task_says_what_to_install(commands, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(SystemExit, match=r"(?s)xelatex and latexmk cannot be found.*texlive-xetex"):
+        tasks.pdf()
+    assert commands == []
+
+
+def test_an_unknown_chapter_gets_the_list_of_pages():
+    command = [sys.executable, tasks.__file__, "chapter", "nowhere"]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.returncode == 1
+    assert "writing-explorers" in result.stderr
+
+
+def test_a_failing_program_stops_the_task_with_its_status():
+    with pytest.raises(SystemExit) as stop:
+        tasks.run(sys.executable, "-c", "raise SystemExit(7)")
+    assert stop.value.code == 7
