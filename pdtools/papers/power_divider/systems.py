@@ -1,4 +1,4 @@
-"""The paper's 3-bus system, and the flows that Example 4 asks of it."""
+"""The paper's 3-bus system, and the lines and flows that it studies."""
 
 from types import MappingProxyType
 
@@ -6,6 +6,7 @@ from pdtools.network import Network
 
 LINES = ((1, 2), (2, 3), (1, 3))
 WANTED_FLOWS = MappingProxyType(dict(zip(LINES, (0.46, 0.67, 1.65), strict=True)))
+STUDIED_LINE = (6, 12)  # of the IEEE 14-bus system
 
 
 def three_bus() -> Network:

@@ -1,0 +1,140 @@
+"""The current and power dividers in sympy.
+
+Equation numbers are those of Chen and Dhople, "Power Divider", IEEE Transactions on Power
+Systems 31(6), 2016. Every result has a row for each bus, in the order of ``network.buses``.
+"""
+
+from typing import Any
+
+import sympy
+
+from pdtools.dividers.approximations import Approximation, check_choice
+from pdtools.errors import NoSolutionError, PdtoolsError
+from pdtools.symbolic.network import SymbolicNetwork, tidy
+
+Branch = tuple[Any, ...]
+
+
+def current_sensitivities(network: SymbolicNetwork, branch: Branch) -> Any:
+    r"""Find the column :math:`\kappa` of (7) and (11): :math:`I_{(m,n)} = \kappa^\mathsf{T} I`."""
+    if not isinstance(network, SymbolicNetwork):
+        raise PdtoolsError("Expected a SymbolicNetwork; SymbolicNetwork.from_network makes one.")
+    row = network.current_row(branch)
+    if any(sympy.simplify(current) != 0 for current in row * network.null_vectors):
+        raise NoSolutionError(
+            f"The injections do not determine the current in branch {branch}, because the network "
+            "is in resonance; change a shunt."
+        )
+    return (row * network.impedance).T.applyfunc(tidy)
+
+
+def divide_flow(
+    network: SymbolicNetwork,
+    branch: Branch,
+    voltage: Any = None,
+    injection: Any = None,
+    *,
+    approximation: Approximation | None = None,
+) -> Any:
+    r"""Split the flow leaving one end of a branch among the bus injections, by (16)-(19).
+
+    Parameters
+    ----------
+    network
+        The network.
+    branch
+        ``(m, n)`` names the flow that leaves bus m towards bus n.
+    voltage
+        A complex expression for each bus. The default is ``network.voltage``.
+    injection
+        The same for the power injections. The default is :math:`P_i + jQ_i` in real symbols. The
+        terms add up to the flow when the injections are :math:`\operatorname{diag}(V) (YV)^*`.
+    approximation
+        One of the names of :func:`pdtools.dividers.approximate_flow`, or None for the exact laws.
+
+    Returns
+    -------
+    sympy.Matrix
+        Four columns: ``p_due_to_p``, ``p_due_to_q``, ``q_due_to_p`` and ``q_due_to_q``.
+    """
+    kappa = current_sensitivities(network, branch)
+    V = column(network, "voltage", network.voltage if voltage is None else voltage)
+    if injection is None:
+        injection = network.symbols("P", real=True) + sympy.I * network.symbols("Q", real=True)
+    S = column(network, "injection", injection)
+    if 0 in V:
+        raise PdtoolsError("A voltage is zero; the power divider divides by each, so give another.")
+    V_m = V[network.position(branch[0])]
+    return sympy.Matrix(
+        [
+            bus_terms(k, V_m, V_i, S_i, approximation)
+            for k, V_i, S_i in zip(kappa, V, S, strict=True)
+        ]
+    )
+
+
+def bus_terms(
+    kappa: Any, V_m: Any, V_i: Any, S_i: Any, approximation: Approximation | None = None
+) -> list[Any]:
+    """One bus's row of :func:`divide_flow`."""
+    u, v = divider_coefficients(kappa, abs(V_i), _angle(V_m / V_i), approximation=approximation)
+    scale = 1 if approximation in ("unity_magnitude", "decoupled") else abs(V_m)
+    P, Q = S_i.as_real_imag()
+    return [scale * u * P, -scale * v * Q, scale * v * P, scale * u * Q]
+
+
+def divider_coefficients(
+    kappa: Any, magnitude: Any, angle: Any, *, approximation: Approximation | None = None
+) -> tuple[Any, Any]:
+    r"""Find one bus's :math:`u_i` and :math:`v_i`, exactly or under an approximation.
+
+    These are (18)-(19), or (21)-(22), (25)-(26), (29)-(30) and the decoupled form.
+
+    Parameters
+    ----------
+    kappa
+        The bus's :math:`\kappa_i = \alpha_i + j\beta_i`.
+    magnitude
+        Its :math:`|V_i|`.
+    angle
+        :math:`\theta_m - \theta_i`, where bus m is the end of the branch.
+    approximation
+        As in :func:`divide_flow`.
+    """
+    alpha, beta = sympy.sympify(kappa, strict=True).as_real_imag()
+    cos, sin = sympy.cos(angle), sympy.sin(angle)
+    if approximation is None:
+        return (alpha * cos + beta * sin) / magnitude, (alpha * sin - beta * cos) / magnitude
+    check_choice("approximation", approximation, Approximation)
+    return {
+        "lossless": (alpha * cos / magnitude, alpha * sin / magnitude),
+        "small_angle": (alpha / magnitude, alpha * angle / magnitude),
+        "unity_magnitude": (alpha, alpha * angle),
+        "decoupled": (alpha, sympy.S.Zero),
+    }[approximation]
+
+
+def divide_branch_loss(
+    network: SymbolicNetwork, branch: Branch, voltage: Any = None, injection: Any = None
+) -> Any:
+    """Split a branch's loss by (49), into the two columns ``due_to_p`` and ``due_to_q``.
+
+    The arguments are those of :func:`divide_flow`.
+    """
+    forward = divide_flow(network, branch, voltage, injection)
+    m, n, *choice = branch
+    return (forward + divide_flow(network, (n, m, *choice), voltage, injection))[:, :2]
+
+
+def column(network: SymbolicNetwork, name: str, values: Any) -> Any:
+    """An argument as a column, checked to have one value for each bus."""
+    given = sympy.Matrix(list(values))
+    if given.shape != (len(network.buses), 1):
+        raise PdtoolsError(f"{name} needs one value for each of the {len(network.buses)} buses.")
+    return given
+
+
+def _angle(ratio: Any) -> Any:
+    """The angle of a phasor, read from its exponent if it is written in polar form."""
+    polar = sympy.powsimp(ratio / abs(ratio))
+    return sympy.im(polar.exp) if isinstance(polar, sympy.exp) else sympy.arg(ratio)
