@@ -69,7 +69,7 @@ def branch_costs(network: Network, cost: Cost) -> Array:
             )
         by_row = dict(zip(rows, (value for _, value in cost.items()), strict=True))
         cost = [by_row.get(row, 0) for row in range(size)]
-    values = np.asarray(cost)
+    values = np.asarray(pd.Series(cost) if isinstance(cost, list | tuple) else cost)
     if values.dtype.kind not in "iuf" or values.shape not in ((), (size,)):
         raise PdtoolsError(
             f"cost needs a real number for each of the {size} branches: a Series or dict by "

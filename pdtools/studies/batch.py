@@ -1,6 +1,7 @@
 """A run of consecutive snapshots: the unit of work, in this process or on an executor."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +15,10 @@ from pdtools.studies.profiles import Dispatcher
 
 Result = pd.Series | pd.DataFrame
 Allocate = Callable[[OperatingPoint], Result]
+
+# From a neighbour that is far away, Newton's method can fail or land on a collapsed solution. So a
+# snapshot is solved again from the network's own start if a magnitude moves this far, in p.u.
+_TRUSTED_CHANGE = 0.05
 
 
 class RunningSum:
@@ -114,13 +119,12 @@ class Batch:
         return Tally(failures={label: (hours, reason) for label, hours in snapshots})
 
     def _solve(self, network: Network, before: OperatingPoint | None) -> OperatingPoint:
-        try:
-            return solve(network, enforce_q_limits=self.enforce_q_limits, start=before)
-        except NoSolutionError:
-            if before is None:
-                raise
-            # A snapshot must not fail only because its neighbour was far away.
-            return self._solve(network, None)
+        if before is not None:
+            with suppress(NoSolutionError):
+                point = solve(network, enforce_q_limits=self.enforce_q_limits, start=before)
+                if np.abs(np.abs(point.V) - np.abs(before.V)).max() < _TRUSTED_CHANGE:
+                    return point
+        return solve(network, enforce_q_limits=self.enforce_q_limits)
 
 
 def _reason(error: BaseException) -> str:
