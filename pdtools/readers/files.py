@@ -1,6 +1,7 @@
 """The one place where files are opened and bytes become text."""
 
 import codecs
+import inspect
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -26,8 +27,11 @@ class Decoded(NamedTuple):
 
 
 def warn(message: str) -> None:
-    """Tell the user what was left out or assumed."""
-    warnings.warn(message, PdtoolsWarning, stacklevel=2)
+    """Tell the user what was left out or assumed, pointing at the user's own call."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("pdtools."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PdtoolsWarning, stacklevel=level)
 
 
 def read_bytes(path: Path) -> bytes:

@@ -1,19 +1,159 @@
 """Work out what a source is, and hand it to its reader."""
 
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 
+import pandas as pd
+
+from pdtools.errors import CaseError, PdtoolsError
 from pdtools.network import Network
 from pdtools.readers.case import from_case
 from pdtools.readers.m_file import read_m_file
+from pdtools.readers.mat_file import read_mat_file
+from pdtools.readers.nets.json_file import read_pandapower_json
+from pdtools.readers.nets.mapping import from_pandapower
 from pdtools.readers.standard_cases import standard_cases
+from pdtools.readers.tables import pairs
+
+_FORMATS = (
+    "pdtools reads MATPOWER cases (.m, .mat or by name), bus and branch tables (.csv or .xlsx), "
+    "pandapower nets (.json or the net itself) and PYPOWER dicts"
+)
+_OTHER_FORMATS = {
+    **dict.fromkeys((".raw", ".rawx", ".sav"), ("PSS/E", "convert it with MATPOWER's psse2mpc")),
+    **dict.fromkeys((".cdf", ".cf"), ("IEEE common format", "convert it with MATPOWER's cdf2mpc")),
+    **dict.fromkeys(
+        (".xls", ".xlsb", ".ods", ".numbers"), ("this kind of workbook", "save it as .xlsx")
+    ),
+    **dict.fromkeys(
+        (".p", ".pkl", ".pickle"), ("a pickle", "save the net with pandapower.to_json")
+    ),
+    ".py": ("Python code", "import it and give load the dict that it returns"),
+}
 
 
 def load(source: object, *, encoding: str | None = None) -> Network:
-    """Read a network."""
-    if isinstance(source, Network):
-        return source
-    if isinstance(source, Mapping):
-        return from_case(source)
-    path = standard_cases().get(str(source)) or Path(str(source))
-    return read_m_file(path, encoding)
+    """Read a network, or say why it cannot be read.
+
+    Parameters
+    ----------
+    source
+        One of:
+
+        - the name of a MATPOWER case, such as ``"case14"``;
+        - the path of a MATPOWER ``.m`` or ``.mat`` file;
+        - the path of a workbook with a bus and a branch table, of either of two CSV files,
+          or of their folder; or the pair ``(buses, branches)``, as paths or DataFrames;
+        - a pandapower net, or the path of its ``.json`` file;
+        - a PYPOWER dict;
+        - a :class:`~pdtools.Network`, which is returned as it is.
+    encoding
+        The code page of a text file that is neither UTF-8 nor UTF-16, such as ``"cp1250"``.
+        The default is Windows-1252, with a warning if a name depends on it.
+
+    Raises
+    ------
+    CaseError
+        If the source cannot be read exactly. The message names the file, the place in it and
+        the remedy.
+
+    Warns
+    -----
+    PdtoolsWarning
+        If part of the source is left out, such as a DC line.
+
+    Examples
+    --------
+    >>> load("case14")
+    <Network case14: 14 buses, 20 branches, 5 generators>
+    """
+    match source:
+        case Network():
+            return source
+        case str() | os.PathLike():
+            path = _located(source)
+            with _errors_from(source if path.stem == source else str(path)):
+                return _read(path, encoding)
+        case Mapping() if any(kind.__name__ == "pandapowerNet" for kind in type(source).__mro__):
+            with _errors_from("pandapower net"):
+                return from_pandapower(source)
+        case Mapping():
+            with _errors_from("PYPOWER dict"):
+                return from_case(source)
+        case [str() | os.PathLike() | pd.DataFrame(), str() | os.PathLike() | pd.DataFrame()]:
+            tables = [t if isinstance(t, pd.DataFrame) else _located(t) for t in source]
+            with _errors_from("Tables"):
+                return pairs.read_pair(tables, encoding)
+    hint = "call it first" if callable(source) else "give a case's name or a file's path"
+    raise CaseError(f"A {type(source).__name__} is not a network; {hint} ({_FORMATS}).")
+
+
+def source_files(source: str | os.PathLike[str]) -> list[Path]:
+    """Return the files that :func:`load` reads for a name or a path; none if there are none."""
+    try:
+        path = _located(source)
+        return pairs.table_files(path) if pairs.holds_csv(path) else [path]
+    except (PdtoolsError, OSError):
+        return []
+
+
+@contextmanager
+def _errors_from(source: str) -> Iterator[None]:
+    """Make every reader's complaint one sentence that starts with the source."""
+    try:
+        yield
+    except OSError as error:
+        raise CaseError(
+            f"{error.filename or source} cannot be opened ({error.strerror}); check its "
+            "permissions, and close any program that holds it."
+        ) from None
+    except PdtoolsError as error:
+        message = " ".join(str(error).split())
+        if not message.startswith((f"{Path(source).name}:", f"{Path(source).name},")):
+            message = f"{source}{',' if re.match('line |sheet ', message) else ':'} {message}"
+        raise CaseError(message + "." * (message[-1] not in ".?")) from error.__cause__
+
+
+def _located(source: str | os.PathLike[str]) -> Path:
+    """Find a file; a bare name is a standard case before it is anything else."""
+    name, cases = os.fspath(source), standard_cases()
+    if isinstance(source, str) and name in cases:
+        return cases[name]
+    path = os.path.expanduser(name)
+    # MATPOWER's users leave the extension off.
+    for candidate in (path, f"{path}.m", f"{path}.mat") if name.strip() else ():
+        if os.path.isfile(candidate) or os.path.isdir(candidate):
+            return Path(candidate)
+    stem = Path(name).stem[:100]
+    if Path(name).suffix.lower() == ".csv" and os.path.isfile(written := f"{path[:-4]}_buses.csv"):
+        return Path(written)  # what write_template made of this name
+    close = [case for case in cases if re.findall(r"\d+", case) == re.findall(r"\d+", stem) != []]
+    close = sorted(close, key=len)[:3] or get_close_matches(stem, cases, cutoff=0.7)
+    remedy = (
+        f"did you mean the case {' or '.join(close)}?"
+        if close and os.path.basename(name) == name
+        else "check the path, or name a case such as case14."
+        if cases
+        else "check the path, or install the matpower package for the standard cases."
+    )
+    raise CaseError(f"There is no file or standard case named {name!r:.300}; {remedy}")
+
+
+def _read(path: Path, encoding: str | None) -> Network:
+    if pairs.holds_csv(path):
+        return pairs.read_csv_files(path, encoding)
+    match suffix := path.suffix.lower():
+        case ".m":
+            return read_m_file(path, encoding)
+        case ".mat":
+            return read_mat_file(path)
+        case ".xlsx" | ".xlsm":
+            return pairs.read_excel(path)
+        case ".json":
+            return read_pandapower_json(path, encoding)
+    what, remedy = _OTHER_FORMATS.get(suffix, ("this format", "convert or rename the file"))
+    raise PdtoolsError(f"{what} is not read, so {remedy}; {_FORMATS}")

@@ -58,7 +58,8 @@ class _Evaluator:
     def _assignment(self, statement: tree.Assignment) -> None:
         source, targets = statement.source, statement.targets
         if not targets:
-            return self._bare(source)
+            self._bare(source)
+            return
         if len(targets) == 1:
             results = [self._value(source)]
         elif isinstance(source, tree.Reference) and source.name not in self.variables:

@@ -1,0 +1,1 @@
+"""pandapower nets. pandapower is optional, and is imported only when a net is read."""

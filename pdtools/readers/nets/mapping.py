@@ -1,0 +1,145 @@
+"""Turn a pandapower net into a network, in the net's own bus indices.
+
+Of buses joined by closed switches, one takes all their elements. Each of the others hangs
+from it by a branch that carries nothing, and so has exactly its voltage.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtools.errors import PdtoolsError, listed
+from pdtools.network import Branches, Buses, BusKind, Generators, Network, solve_dc
+from pdtools.network.tables import Array
+from pdtools.readers.files import warn
+from pdtools.readers.nets.checks import check_net, powered_buses
+from pdtools.readers.nets.model import Model
+
+
+def from_pandapower(net: Any) -> Network:
+    """Convert a net, which is left as it was."""
+    check_net(net)
+    model = Model(net)
+    hanging = net.bus.index[model.standing_for(net.bus.index) != net.bus.index]
+    network = Network(
+        _buses(net, model, hanging),
+        _branches(model, hanging),
+        _generators(net, model),
+        float(net.sn_mva),
+        str(net.name or ""),
+    )
+    _warn_of_moved_power(net, model, network.buses)
+    return _started_as_runpp(network)
+
+
+def _filled(table: pd.DataFrame, column: str, default: object) -> list[Any]:
+    values = table[column] if column in table else [default] * len(table)
+    return [default if pd.isna(value) else value for value in values]
+
+
+def _buses(net: Any, model: Model, hanging: pd.Index) -> Buses:
+    bus, hangs = model.bus, np.isin(model.labels, hanging)
+    kind = bus["BUS_TYPE"].astype(int)
+    return Buses(
+        label=model.labels,
+        kind=np.where(hangs & (kind != BusKind.ISOLATED), BusKind.PQ, kind),
+        load=np.where(hangs, 0, bus["PD"] + 1j * bus["QD"]) / net.sn_mva,
+        shunt=np.where(hangs, 0, bus["GS"] + 1j * bus["BS"]) / net.sn_mva,
+        start=np.exp(1j * np.deg2rad(bus["VA"])),
+        base_kv=bus["BASE_KV"],
+        zone=_filled(net.bus, "zone", 1) + [1] * len(model.added_names),
+        name=[*map(str, _filled(net.bus, "name", "")), *model.added_names],
+    )
+
+
+def _branches(model: Model, hanging: pd.Index) -> Branches:
+    branch, names = model.branch, model.branch_names
+    impedance = branch["BR_R"] + 1j * branch["BR_X"]
+    shunt = branch["BR_G"] + 1j * branch["BR_B"]
+    ratio = np.where(branch["TAP"] == 0, 1, branch["TAP"])
+    closed = branch["BR_STATUS"] > 0
+    for faulty, fault in (
+        (~np.isfinite(impedance + shunt + ratio), "has NaN among its parameters; give numbers"),
+        (impedance == 0, "has no impedance; give it a small reactance, or use a switch"),
+        (
+            (branch["BR_R_ASYM"] != 0) | (branch["BR_X_ASYM"] != 0),
+            "has a different impedance in each direction, which is not modelled; make them equal",
+        ),
+        (
+            model.ends[0] == model.ends[1],
+            "has both ends on one bus, or on buses joined by switches; take it out of service",
+        ),
+    ):
+        if (faulty & closed).any():
+            raise PdtoolsError(f"{names[(faulty & closed).argmax()]} {fault}")
+
+    def then(column: Any, for_hanging: Any) -> Array:
+        return np.append(column, np.broadcast_to(for_hanging, len(hanging)))
+
+    # Any impedance gives a hanging bus the same voltage; a typical one keeps Y well scaled.
+    typical = np.median(np.abs(impedance[closed])) if closed.any() else 1.0
+    return Branches(
+        from_bus=then(model.ends[0], model.standing_for(hanging)),
+        to_bus=then(model.ends[1], hanging),
+        impedance=then(impedance, 1j * typical),
+        shunt_from=then(shunt / 2, 0),
+        shunt_to=then((shunt + branch["BR_G_ASYM"] + 1j * branch["BR_B_ASYM"]) / 2, 0),
+        tap=then(ratio * np.exp(1j * np.deg2rad(branch["SHIFT"])), 1),
+        in_service=then(closed, True),
+        name=names + ["closed switch"] * len(hanging),
+    )
+
+
+def _generators(net: Any, model: Model) -> Generators:
+    q = net.sgen.q_mvar * net.sgen.scaling
+    tables = {  # static ones first, because the last generator at a bus sets its voltage
+        "sgen": net.sgen.assign(q_mvar=q, min_q_mvar=q, max_q_mvar=q),
+        "gen": net.gen,
+        "xward": net.xward,
+        "ext_grid": net.ext_grid,
+    }
+
+    def column(name: str, default: object) -> Array:
+        return np.array([v for table in tables.values() for v in _filled(table, name, default)])
+
+    buses = [
+        model.ward_sources if kind == "xward" else model.standing_for(table.bus)
+        for kind, table in tables.items()
+    ]
+    return Generators(
+        bus=np.concatenate(buses),
+        power=(column("p_mw", 0) * column("scaling", 1) + 1j * column("q_mvar", 0)) / net.sn_mva,
+        voltage=column("vm_pu", 1),
+        q_min=column("min_q_mvar", -np.inf) / net.sn_mva,
+        q_max=column("max_q_mvar", np.inf) / net.sn_mva,
+        in_service=column("in_service", True),
+        p_max=column("max_p_mw", np.inf) / net.sn_mva,
+        fuel=column("type", "").astype(str).tolist(),
+        name=[f"{kind} {number}" for kind, table in tables.items() for number in table.index],
+    )
+
+
+def _warn_of_moved_power(net: Any, model: Model, buses: Buses) -> None:
+    powered = np.intersect1d(powered_buses(net), net.bus.index[net.bus.in_service])
+    if len(cut_off := np.intersect1d(powered, buses.label[buses.kind == BusKind.ISOLATED])):
+        warn(
+            f"Bus {listed(cut_off)} has no path to a slack, so its load and generation are left "
+            "out, as runpp leaves them out."
+        )
+    pairs = zip(powered, model.standing_for(powered), strict=True)
+    if moved := [f"bus {bus} at bus {other}" for bus, other in pairs if bus != other]:
+        warn(f"Buses joined by closed switches have their power counted as one: {listed(moved)}.")
+
+
+def _started_as_runpp(network: Network) -> Network:
+    """Start from the DC angles and the mean set point; a flat start fails on large nets."""
+    generators, start = network.generators, network.buses.start.copy()
+    try:
+        start[network.circuit.bus_rows] = np.exp(1j * solve_dc(network).angle.to_numpy())
+    except PdtoolsError:  # a branch with no reactance has no DC model; solve has its own start
+        return network
+    is_static = np.array([name.startswith("sgen") for name in generators.name])
+    start *= generators.voltage[generators.in_service & ~is_static].mean()
+    return replace(network, buses=replace(network.buses, start=start))
