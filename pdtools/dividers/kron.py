@@ -63,7 +63,7 @@ def _boundary_sensitivities(end: BranchEnd, boundary: Array) -> Array:
     """The inverse of the reduced Y is the boundary's block of Z, so kappa is cut down likewise."""
     kappa: Array = sensitivities(end.circuit, [end.position], end.is_from)[0, boundary]
     # A pseudoinverse must also give nothing for currents that the reduced circuit cannot carry.
-    null = end.circuit.impedance.null_vectors[boundary]
+    null = end.circuit.impedance.left_null_vectors[boundary]
     excess = (null.T @ kappa) / abs(null).power(2).sum(axis=0)
     return np.asarray(kappa - null.conj() @ excess)
 
@@ -95,10 +95,11 @@ def forward_and_reverse(shares: pd.DataFrame, flow: Literal["p", "q"] = "p") -> 
     columns = [f"{flow}_due_to_p", f"{flow}_due_to_q"]
     if not isinstance(shares, pd.DataFrame) or not set(columns) <= set(shares.columns):
         raise PdtoolsError(f"shares needs the columns {columns}; pass what divide_flow returns.")
-    contribution = shares[columns].sum(axis=1)
-    contribution = contribution.mask(contribution.abs() < _NOTHING * shares.abs().max().max(), 0)
-    forward, reverse = contribution.clip(lower=0), contribution.clip(upper=0).abs()
+    signed = shares[columns[0]].to_numpy() + shares[columns[1]].to_numpy()
+    signed[np.abs(signed) < _NOTHING * np.abs(shares.to_numpy()).max(initial=0)] = 0
+    forward, reverse = np.maximum(signed, 0), np.abs(np.minimum(signed, 0))
     fraction = forward / (forward.sum() or 1) + reverse / (reverse.sum() or 1)
     return pd.DataFrame(
-        {"contribution": contribution, "forward": forward, "reverse": reverse, "fraction": fraction}
+        {"contribution": signed, "forward": forward, "reverse": reverse, "fraction": fraction},
+        shares.index,
     )

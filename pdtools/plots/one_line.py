@@ -109,7 +109,8 @@ def one_line(
     buses = symbols.Buses(sketch, places * sketch.scale, names, colours)
     branches = symbols.Branches(sketch, buses.places, ends)
 
-    branches.add_transformers(np.flatnonzero(circuit.tap[inside] != 1))
+    for branch in np.flatnonzero(circuit.tap[inside] != 1).tolist():
+        branches.add_transformer(branch)
     _add_equipment(buses, network, shown)
     if len(shown) < len(circuit.buses):
         cut = local[all_ends[(local[all_ends] >= 0).sum(axis=1) == 1]].max(axis=1)
@@ -138,8 +139,9 @@ def one_line(
         if position in texts:
             branches.add_label(branch, texts[position])
     for bus, text in notes.items():
-        if bus >= 0:
+        if bus >= 0 and text:
             buses.add_label(bus, text)
+    sketch.finish()
     return ax
 
 
@@ -234,9 +236,10 @@ def _bus_colours(
 def _add_equipment(buses: symbols.Buses, network: Network, shown: Array) -> None:
     circuit = network.circuit
     rows = circuit.bus_rows[shown]
-    load, slack = network.buses.load[rows], network.buses.kind[rows] == BusKind.SLACK
-    generates = circuit.has_generator[shown] | (load.real < 0)
-    buses.add_generators(np.flatnonzero(generates & slack), slack=True)
-    buses.add_generators(np.flatnonzero(generates & ~slack))
-    buses.add_loads(np.flatnonzero((load != 0) & (load.real >= 0)))
-    buses.add_shunts(np.flatnonzero(circuit.bus_shunt[shown]))
+    load, is_slack = network.buses.load[rows], network.buses.kind[rows] == BusKind.SLACK
+    for bus in np.flatnonzero(circuit.has_generator[shown] | (load.real < 0)).tolist():
+        buses.add_generator(bus, is_slack[bus])
+    for bus in np.flatnonzero((load != 0) & (load.real >= 0)).tolist():
+        buses.add_load(bus)
+    for bus in np.flatnonzero(circuit.bus_shunt[shown]).tolist():
+        buses.add_shunt(bus)

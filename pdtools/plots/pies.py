@@ -1,12 +1,17 @@
 """Forward and reverse contributions as pies on the one-line diagram of the four-bus star."""
 
+from collections.abc import Hashable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Wedge
 
 from pdtools.network import OperatingPoint
-from pdtools.papers.kron_divider import BOUNDARY, contributions
+from pdtools.papers.kron_divider import BOUNDARY
 from pdtools.plots import style
 from pdtools.plots.one_line import one_line
 from pdtools.plots.tables import format_value
@@ -15,45 +20,57 @@ STAR_POSITIONS = {1: (0.0, 1.0), 2: (0.0, -1.0), 4: (2.3, 0.0), 3: (4.2, 0.0)}
 # For each branch: the centres of its forward and reverse pies, and of its net flow's label.
 _PLACES = {
     (1, 2): (-0.95 + 0.55j, -0.95 - 0.55j, 0.36),
-    (1, 4): (1.15 + 1.2j, 2.2 + 1.0j, 0.95 + 0.3j),
-    (2, 4): (1.15 - 1.2j, 2.2 - 1.0j, 0.95 - 0.3j),
+    (1, 4): (0.95 + 1.22j, 2.0 + 0.85j, 0.95 + 0.3j),
+    (2, 4): (0.95 - 1.22j, 2.0 - 0.85j, 0.95 - 0.3j),
     (4, 3): (3.35 + 0.62j, 3.35 - 0.62j, 3.3 - 0.22j),
 }
-_RADIUS = 0.38
+_RADIUS = 0.41
 _SMALLEST_LABELLED_SLICE = 0.14
 
 
-def star_pies(point: OperatingPoint, ax: Axes | None = None) -> Axes:
+def star_pies(point: OperatingPoint, shares: pd.DataFrame, ax: Axes) -> None:
     """Draw who contributes to each branch's active flow, along it and against it.
 
-    `point` is an operating point of the star in `pdtools.papers.kron_divider`.
+    `point` solves the star of `pdtools.papers.kron_divider`, and `shares` is its `contributions`.
     """
-    ax = style.axes(ax, height=4.0)
     one_line(point, ax, positions=STAR_POSITIONS, branch_labels={}, flow_colour=style.MUTED)
     ax.set(xlim=(-1.6, 4.75), ylim=(-1.95, 1.95))
-    for (m, n), *values in contributions(point).itertuples():
-        shares, (ahead, back, beside) = pd.Series(values, BOUNDARY), _PLACES[m, n]
-        _text(ax, beside, format_value(abs(shares.sum()), 3))
-        _pie(ax, ahead, shares[shares > 0], f"{m}→{n}")
-        _pie(ax, back, -shares[shares < 0], f"{n}→{m}")
-    key = [Patch(color=style.bus_colour(bus), label=f"due to bus {bus}") for bus in BOUNDARY]
-    ax.legend(handles=key, loc="lower right", frameon=False, handlelength=1, borderaxespad=0)
-    return ax
+    slices = []
+    for (m, n), row in zip(shares.index, shares.to_numpy(), strict=True):
+        ahead, back, beside = _PLACES[m, n]
+        _text(ax, beside, format_value(abs(row.sum()), 3))
+        slices += _pie(ax, ahead, dict(zip(shares, row, strict=True)), f"{m}→{n}")
+        slices += _pie(ax, back, dict(zip(shares, -row, strict=True)), f"{n}→{m}")
+    ax.add_collection(PatchCollection(slices, match_original=True))
 
 
-def _pie(ax: Axes, centre: complex, sizes: pd.Series, direction: str) -> None:
-    if sizes.empty:
-        return
-    fractions = sizes / sizes.sum()
-    for bus, fraction, stop in zip(sizes.index, fractions, fractions.cumsum(), strict=True):
-        first, last = 90 + 360 * (stop - fraction), 90 + 360 * stop
-        look = {"facecolor": style.bus_colour(bus), "edgecolor": "white", "linewidth": 1}
-        ax.add_artist(Wedge((centre.real, centre.imag), _RADIUS, first, last, **look))
-        if fraction >= _SMALLEST_LABELLED_SLICE:
-            middle = 0.56 * _RADIUS * np.exp(1j * np.radians(first + last) / 2) * (len(sizes) > 1)
-            _text(ax, centre + middle, f"{fraction:.0%}", 8, style.INK if bus == 2 else "white")
-    outwards = 1j * np.sign(centre.imag) * (_RADIUS + 0.14)
-    _text(ax, centre + outwards, f"{direction}: {sizes.sum():.3f}", 9)
+def boundary_key() -> list[Patch]:
+    """A legend's entries for the colours of the star's boundary buses."""
+    return [Patch(color=style.bus_colour(bus), label=f"due to bus {bus}") for bus in BOUNDARY]
+
+
+def star_axes(figure: Figure) -> Axes:
+    """Add the axes for `star_pies`, with the key to its colours."""
+    figure.legend(handles=boundary_key(), loc="lower right", frameon=False, handlelength=1)
+    return figure.add_subplot()
+
+
+def _pie(ax: Axes, centre: complex, signed: dict[Hashable, float], direction: str) -> list[Wedge]:
+    """Label a pie of the positive contributions, if there are any, and return its slices."""
+    sizes = {bus: size for bus, size in signed.items() if size > 0}
+    total, start, slices = sum(sizes.values()), 90.0, []
+    for bus, size in sizes.items():
+        stop = start + 360 * size / total
+        look: dict[str, Any] = {"facecolor": style.bus_colour(bus), "edgecolor": "white"}
+        slices.append(Wedge((centre.real, centre.imag), _RADIUS, start, stop, **look))
+        if size / total >= _SMALLEST_LABELLED_SLICE:
+            middle = 0.6 * _RADIUS * np.exp(1j * np.radians(start + stop) / 2) * (len(sizes) > 1)
+            _text(ax, centre + middle, f"{size / total:.0%}", 8, style.INK if bus == 2 else "white")
+        start = stop
+    if sizes:
+        outwards = 1j * np.sign(centre.imag) * (_RADIUS + 0.14)
+        _text(ax, centre + outwards, f"{direction}: {total:.3f}", 9)
+    return slices
 
 
 def _text(ax: Axes, place: complex, text: str, size: int = 10, colour: str = style.INK) -> None:

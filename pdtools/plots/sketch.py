@@ -5,6 +5,7 @@ A place is a complex number, x + jy, which makes a turn a multiplication.
 """
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -72,8 +73,11 @@ class Sketch:
         self._centre = (low + high) / 2 * self.scale
         self._taken = np.empty(0, complex)
         self._weight = np.empty(0)
+        self._stamps: list[tuple[int, complex, Path, Any, Any]] = []
         start, stop = ((self._centre + side * frame / 2) / self.scale for side in (-1, 1))
-        ax.set(xlim=(start.real, stop.real), ylim=(start.imag, stop.imag), aspect="equal")
+        ax.set_xlim(start.real, stop.real)
+        ax.set_ylim(start.imag, stop.imag)
+        ax.set_aspect("equal")
 
     def take(self, places: Array, weight: float = 1) -> None:
         """Record that something stands at these places; `weight` is the cost of covering one."""
@@ -98,32 +102,52 @@ class Sketch:
 
     def lines(self, curves: Sequence[Array], **look: Any) -> None:
         """Draw lines that run from place to place."""
-        paths = [_pairs(curve / self.scale) for curve in curves]
-        self._ax.add_collection(LineCollection(paths, clip_on=False, **look), autolim=False)
+        if curves:
+            paths = [_pairs(curve / self.scale) for curve in curves]
+            self._ax.add_collection(LineCollection(paths, clip_on=False, **look), autolim=False)
 
-    def stamp(self, places: Any, shapes: Sequence[Sequence[Array]], **look: Any) -> None:
-        """Draw a shape, which is a list of strokes about the origin, at each place."""
-        if not shapes:
-            return
+    def stamp(
+        self, place: complex, strokes: Sequence[Array], ink: Any, fill: Any = "none", layer: int = 0
+    ) -> None:
+        """Put a shape, given as strokes about the origin, at a place; higher layers go on top."""
+        codes = [Path.LINETO if k else Path.MOVETO for s in strokes for k in range(len(s))]
+        path = Path(_pairs(np.concatenate(strokes)), codes)
+        self._stamps.append((layer, place / self.scale, path, ink, fill))
+
+    def finish(self) -> None:
+        """Draw all the stamps as one artist, which is several times quicker than one for each."""
+        _, places, paths, inks, fills = zip(*sorted(self._stamps, key=itemgetter(0)), strict=True)
         stamps = PathCollection(
-            [Path.make_compound_path(*(Path(_pairs(s)) for s in shape)) for shape in shapes],
-            offsets=_pairs(np.asarray(places) / self.scale),
+            paths,
+            offsets=_pairs(np.array(places)),
             offset_transform=self._ax.transData,
             transform=Affine2D().scale(1 / 72) + self._ax.figure.dpi_scale_trans,
-            **{"clip_on": False, "joinstyle": "round", "capstyle": "round", **look},
+            edgecolors=inks,
+            facecolors=fills,
+            linewidths=1.2,
+            joinstyle="round",
+            capstyle="round",
+            clip_on=False,
+            zorder=3,
         )
         self._ax.add_collection(stamps, autolim=False)
 
-    def text(self, centre: complex, text: str, **look: Any) -> None:
+    def text(self, centre: complex, text: str, colour: str = style.INK, bold: bool = False) -> None:
         """Write plain text; a dollar sign in a bus's name is only a dollar sign."""
         place = centre / self.scale
-        defaults = {"size": self.font_size, "color": style.INK, "zorder": 6}
-        label = self._ax.text(
-            place.real, place.imag, text, ha="center", va="center", **(defaults | look)
+        self._ax.text(
+            place.real,
+            place.imag,
+            text,
+            size=self.font_size,
+            color=colour,
+            weight="bold" if bold else "normal",
+            ha="center",
+            va="center" if "\n" in text else "center_baseline",
+            zorder=4,
+            parse_math=False,
+            in_layout=False,
         )
-        if "\n" not in text:
-            label.set_verticalalignment("center_baseline")
-        label.set(parse_math=False, in_layout=False)
 
 
 def _pairs(places: Array) -> Array:

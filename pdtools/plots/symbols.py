@@ -28,45 +28,40 @@ class Buses:
         widths = np.array([text_size(name, sketch.font_size).real for name in names])
         self._straight = np.maximum(0.58 * widths - 0.85 * self._radius, 0)
 
-        outlines = [circle(0, self._radius) for _ in names]
-        outlines = [o + s * np.sign(o.real) for o, s in zip(outlines, self._straight, strict=True)]
-        look = {"facecolors": colours, "edgecolors": style.INK, "linewidths": 1.3, "zorder": 5}
-        sketch.stamp(places, [[outline] for outline in outlines], **look)
         brightness = to_rgba_array(colours)[:, :3] @ [0.3, 0.6, 0.1]
-        for bus, name in enumerate(names):
-            sketch.take(places[bus] + np.outer([1, 0.5], outlines[bus][::2]), weight=3)
-            ink = style.INK if brightness[bus] > 0.52 else "white"
-            sketch.text(places[bus], name, color=ink, weight="bold")
+        ring = circle(0, self._radius)
+        for bus, (place, name) in enumerate(zip(places, names, strict=True)):
+            outline = ring + self._straight[bus] * np.sign(ring.real)
+            sketch.stamp(place, [outline], style.INK, colours[bus], layer=1)
+            sketch.take(place + np.outer([1, 0.5], outline[::2]), weight=3)
+            sketch.text(place, name, style.INK if brightness[bus] > 0.52 else "white", bold=True)
 
-    def add_generators(self, buses: Array, *, slack: bool = False) -> None:
+    def add_generator(self, bus: int, is_slack: bool) -> None:
         """A circle with a wave in it, filled for a slack bus."""
-        unit = self._sketch.font_size
-        centres = self._hang(buses, 1.7 * unit, 0.85 * unit, _UP, style.GENERATOR)
-        fill, ink = (style.GENERATOR, "white") if slack else ("white", style.GENERATOR)
-        rings = [[circle(c, 0.85 * unit)] for c in centres]
-        self._stamp(buses, rings, style.GENERATOR, fill)
-        self._stamp(buses, [[c + unit * _WAVE] for c in centres], ink)
+        unit, colour = self._sketch.font_size, style.GENERATOR
+        centre = self._hang(bus, 1.7 * unit, _UP, colour)
+        fill, ink = (colour, "white") if is_slack else ("white", colour)
+        self._sketch.stamp(self.places[bus], [circle(centre, 0.85 * unit)], colour, fill)
+        self._sketch.stamp(self.places[bus], [centre + unit * _WAVE], ink)
 
-    def add_loads(self, buses: Array) -> None:
+    def add_load(self, bus: int) -> None:
         """An arrow that points away from the bus."""
         unit = self._sketch.font_size
-        centres = self._hang(buses, 1.1 * unit, 0.4 * unit, _DOWN, style.LOAD)
-        heads = [[c + 0.9 * unit * _LOAD * np.sign(c)] for c in centres]
-        self._stamp(buses, heads, style.LOAD, style.LOAD)
+        centre = self._hang(bus, 1.1 * unit, _DOWN, style.LOAD)
+        head = centre + 0.9 * unit * _LOAD * np.sign(centre)
+        self._sketch.stamp(self.places[bus], [head], style.LOAD, style.LOAD)
 
-    def add_shunts(self, buses: Array) -> None:
+    def add_shunt(self, bus: int) -> None:
         """A connection to ground."""
         unit = self._sketch.font_size
-        centres = self._hang(buses, 1.1 * unit, 0.45 * unit, _DOWN, style.INK)
-        grounds = [[c + unit * bar * np.sign(c) for bar in _GROUND] for c in centres]
-        self._stamp(buses, grounds, style.INK)
+        centre = self._hang(bus, 1.1 * unit, _DOWN, style.INK)
+        bars = [centre + unit * bar * np.sign(centre) for bar in _GROUND]
+        self._sketch.stamp(self.places[bus], bars, style.INK)
 
     def add_stubs(self, buses: Array) -> None:
-        """A dotted line towards the part of the network that is left out."""
-        centres = self._hang(buses, self._sketch.font_size, 0, 1, "none")
-        stubs = [
-            self.places[b] + np.array([0, 1.3 * c]) for b, c in zip(buses, centres, strict=True)
-        ]
+        """A dotted line from each bus, towards the part of the network that is left out."""
+        tips = [self._hang(bus, self._sketch.font_size, 1, "none") for bus in buses]
+        stubs = [self.places[b] + np.array([0, 1.3 * t]) for b, t in zip(buses, tips, strict=True)]
         self._sketch.lines(stubs, colors=style.MUTED, linestyles=":", lw=1.2)
 
     def add_label(self, bus: int, text: str) -> None:
@@ -80,25 +75,16 @@ class Buses:
         penalty = np.append(_slant(COMPASS), 4 + _slant(COMPASS))
         self._sketch.text(centres[self._sketch.clearest(centres, size, penalty)], text)
 
-    def _edge(self, bus: int) -> Array:
-        return np.asarray(self._radius + self._straight[bus] * abs(COMPASS.real))
-
-    def _hang(
-        self, buses: Array, size: float, inset: float, favourite: complex, colour: str
-    ) -> list[complex]:
-        """Find each symbol a clear side of its bus, draw its stem, and return its offset."""
+    def _hang(self, bus: int, size: float, favourite: complex, colour: str) -> complex:
+        """Find a symbol a clear side of its bus, draw its stem, and return its centre's offset."""
+        unit = self._sketch.font_size
+        edge = self._radius + self._straight[bus] * abs(COMPASS.real)
+        offsets = COMPASS * (edge + size / 2 + 0.65 * unit)
         penalty = 0.15 * abs(COMPASS - favourite) + _slant(COMPASS)
-        centres = []
-        for bus in buses:
-            offsets = COMPASS * (self._edge(bus) + size / 2 + 0.65 * self._sketch.font_size)
-            best = self._sketch.clearest(self.places[bus] + offsets, size * (1 + 1j), penalty)
-            centres.append(offsets[best])
-        self._stamp(buses, [[np.array([0, c - inset * np.sign(c)])] for c in centres], colour)
-        return centres
-
-    def _stamp(self, buses: Array, shapes: list[list[Array]], ink: str, fill: str = "none") -> None:
-        look = {"edgecolors": ink, "facecolors": fill, "linewidths": 1.3, "zorder": 4}
-        self._sketch.stamp(self.places[buses], shapes, **look)
+        best = self._sketch.clearest(self.places[bus] + offsets, size * (1 + 1j), penalty)
+        stem = np.array([0, offsets[best] - 0.45 * unit * COMPASS[best]])
+        self._sketch.stamp(self.places[bus], [stem], colour)
+        return complex(offsets[best])
 
 
 class Branches:
@@ -118,18 +104,14 @@ class Branches:
         curves = [self._at(b, np.linspace(0, 1, 17 if self._bow[b] else 2)) for b in branches]
         self._sketch.lines(curves, capstyle="round", **look)
 
-    def add_transformers(self, branches: Array) -> None:
-        """Two linked circles, towards the end that has the tap."""
-        self._has_transformer[branches] = True
-        radius = 0.48 * self._sketch.font_size
-        centres = [self._at(branch, 0.42) for branch in branches]
-        coils = [
-            [circle(side * 0.6 * radius * self._heading(branch, 0.42), radius) for side in (-1, 1)]
-            for branch in branches
-        ]
-        self._sketch.stamp(centres, coils, facecolors="white", edgecolors=style.INK, zorder=3)
-        for centre in centres:
-            self._sketch.take_box(centre, 2.2 * radius * (1 + 1j))
+    def add_transformer(self, branch: int) -> None:
+        """Two linked circles, a little towards the end that has the tap."""
+        self._has_transformer[branch] = True
+        radius, centre = 0.48 * self._sketch.font_size, self._at(branch, 0.42)
+        shift = 0.6 * radius * self._heading(branch, 0.42)
+        coils = [circle(-shift, radius), circle(shift, radius)]
+        self._sketch.stamp(centre, coils, style.INK, "white")
+        self._sketch.take_box(centre, 2.2 * radius * (1 + 1j))
 
     def add_label(self, branch: int, text: str) -> None:
         """Text beside a branch, near its middle and by preference on the outer side."""
@@ -153,9 +135,9 @@ class Branches:
         self.draw(branches, colors=colour, linewidths=width)
         along = np.where(self._has_transformer[branches], 0.68, 0.5)
         size = (0.75 * self._sketch.font_size + 1.6 * width) * sign
-        heads = [[_ARROWHEAD * turn] for turn in size * self._heading(branches, along)]
-        look = {"facecolors": colour, "edgecolors": "none", "zorder": 3}
-        self._sketch.stamp(self._at(branches, along), heads, **look)
+        turns = size * self._heading(branches, along)
+        for place, turn in zip(self._at(branches, along), turns, strict=True):
+            self._sketch.stamp(place, [_ARROWHEAD * turn], "none", colour)
 
     def _at(self, branch: Any, along: Any) -> Any:
         bulge = 4 * along * (1 - along) * self._bow[branch]

@@ -3,10 +3,10 @@
 from matplotlib.figure import Figure
 
 from pdtools.network import Network, solve
-from pdtools.papers.kron_divider import four_branch, three_branch
+from pdtools.papers.kron_divider import contributions, four_branch, three_branch
 from pdtools.plots import style
 from pdtools.plots.figures import PaperFigure
-from pdtools.plots.pies import star_pies
+from pdtools.plots.pies import star_axes, star_pies
 
 
 def figure_2() -> Figure:
@@ -20,8 +20,8 @@ def figure_3() -> Figure:
 
 
 def _pies(network: Network) -> Figure:
-    figure, ax = style.figure(height=4.0)
-    star_pies(solve(network), ax)
+    figure, point = style.BookFigure(height=4.0), solve(network)
+    star_pies(point, contributions(point), star_axes(figure))
     return figure
 
 

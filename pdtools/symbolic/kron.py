@@ -1,0 +1,79 @@
+"""Kron reduction, and the power divider from boundary voltages, in sympy.
+
+Equation numbers are those of Chen, Al-Digs and Dhople, "Mapping Nodal Power Injections to Branch
+Flows in Connected LTI Electrical Networks". Results follow the order of ``boundary``.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from pdtools.errors import NoSolutionError, PdtoolsError
+from pdtools.symbolic.divider import Branch, current_sensitivities
+from pdtools.symbolic.network import SymbolicNetwork, inverse, null_space, tidy
+
+
+def boundary_extension(network: SymbolicNetwork, boundary: Sequence[Hashable]) -> Any:
+    r"""Find the matrix that turns the boundary voltages into every bus's, by (4).
+
+    A boundary bus's row picks its own voltage out, and the interior buses' rows are
+    :math:`-Y_{\mathcal{II}}^{-1} Y_{\mathcal{IB}}`.
+    """
+    keep = [network.position(bus) for bus in boundary]
+    if not keep or len(set(keep)) < len(keep):
+        raise PdtoolsError(f"boundary must name one bus or more, each once, not {boundary!r}.")
+    Y, identity = network.admittance, sympy.eye(len(network.buses))
+    interior = [i for i in range(Y.rows) if i not in keep]
+    if not interior:
+        return identity[:, keep]
+    if null_space(Y[interior, interior]).cols:
+        raise NoSolutionError(
+            "The boundary voltages do not determine the interior ones, which are cut off or in "
+            "resonance; keep more buses in the boundary."
+        )
+    weights = -inverse(Y[interior, interior]) * Y[interior, keep]
+    return identity[:, keep] + identity[:, interior] * weights.applyfunc(tidy)
+
+
+def kron_reduce(network: SymbolicNetwork, boundary: Sequence[Hashable]) -> Any:
+    r"""Find the reduced admittance matrix (5).
+
+    .. math:: Y_{\mathcal{BB}} - Y_{\mathcal{BI}} Y_{\mathcal{II}}^{-1} Y_{\mathcal{IB}}
+    """
+    currents = network.admittance * boundary_extension(network, boundary)
+    return currents[[network.position(bus) for bus in boundary], :].applyfunc(tidy)
+
+
+def boundary_sensitivities(
+    network: SymbolicNetwork, boundary: Sequence[Hashable], branch: Branch
+) -> Any:
+    r"""Find the column :math:`\kappa` of (9), with a pseudoinverse if the reduced Y is singular."""
+    left_null = null_space(kron_reduce(network, boundary).T).conjugate()
+    kappa = current_sensitivities(network, branch)[[network.position(b) for b in boundary], :]
+    if left_null.cols:
+        kappa -= (kappa.T * left_null * inverse(left_null.H * left_null) * left_null.H).T
+    return kappa.applyfunc(tidy)
+
+
+def divide_flow_from_boundary(
+    network: SymbolicNetwork, voltage: Mapping[Hashable, Any], branch: Branch
+) -> Any:
+    r"""Split a flow among the boundary buses by (12), given an expression for each one's voltage.
+
+    Returns
+    -------
+    sympy.Matrix
+        Four columns: ``p_due_to_p``, ``p_due_to_q``, ``q_due_to_p`` and ``q_due_to_q``.
+    """
+    boundary, V = list(voltage), sympy.Matrix(list(voltage.values()))
+    if 0 in V:
+        raise PdtoolsError("A voltage is zero; the power divider divides by each, so give another.")
+    kappa = boundary_sensitivities(network, boundary, branch)
+    V_m = (boundary_extension(network, boundary) * V)[network.position(branch[0])]
+    rows = []
+    for kappa_i, V_i, I_i in zip(kappa, V, kron_reduce(network, boundary) * V, strict=True):
+        u, v = (V_m * kappa_i.conjugate() / V_i).as_real_imag()
+        P, Q = (V_i * I_i.conjugate()).as_real_imag()
+        rows.append([u * P, -v * Q, v * P, u * Q])
+    return sympy.Matrix(rows)
