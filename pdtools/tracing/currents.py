@@ -68,7 +68,7 @@ def reduced_admittance(
     shunts: Shunts = "network",
     generators: Chosen = None,
 ) -> pd.DataFrame:
-    r"""The matrix :math:`Y_\mathcal{L}` of (12) downstream, or :math:`Y_\mathcal{G}` of (23) upstream.
+    r""":math:`Y_\mathcal{L}` of (12) downstream, or :math:`Y_\mathcal{G}` of (23) upstream.
 
     The traced buses become their equivalent admittances and are Kron-reduced away, which leaves
 

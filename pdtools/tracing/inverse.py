@@ -47,4 +47,5 @@ class InverseBlock:
             given[np.arange(count), few[part]] = few_scale[part]
             solved = self._factors.solve(given.T).T
             np.multiply(solved.take(many, axis=1), many_scale, out=block[part])
+            block[part] += 0  # or an empty share could read -0.0
         return block if self._by_rows else block.T

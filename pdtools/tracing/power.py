@@ -62,9 +62,8 @@ class Trace:
 
     def table(self) -> pd.DataFrame:
         """The shares with a ``loss`` column and the totals, like the paper's Table III."""
-        return with_totals(pd.concat([self.shares, self.loss], axis=1)).rename_axis(
-            index=self.shares.index.name, columns=self.shares.columns.name
-        )
+        table = pd.concat([self.shares, self.loss], axis=1)
+        return with_totals(table.rename_axis(columns=self.shares.columns.name))
 
     def _part(self, part: Any) -> "Trace":
         shares = self.shares
@@ -146,7 +145,7 @@ def trace_loss(
     shunts: Shunts = "network",
     generators: Chosen = None,
 ) -> pd.Series:
-    """The ``loss`` of :func:`trace` without its shares, in memory that grows only with the buses."""
+    """The ``loss`` of :func:`trace` alone: no dense matrix, and no solve for each bus."""
     sharing = _sharing(point, direction, method, shunts, generators, None)
     traced = sharing.buses[sharing.inverse.rows].rename(TRACED[direction])
     return pd.Series(sharing.loss(), traced, name="loss")

@@ -165,7 +165,7 @@ def test_a_resonance_is_refused(x):
     network = Network().with_branch(1, 2, z=1j * x).with_branch(1, 3, z=1j * x)
     network = network.with_branch(2, 3, z=1j * x).with_branch(1, 4, z=0.1j).with_slack(1)
     point = OperatingPoint(network, {1: 1, 2: 1.25, 3: -2.25, 4: 0.9})
-    Y, G, L = dense_model(point, "downstream", "network")
+    Y, _, L = dense_model(point, "downstream", "network")
     assert np.linalg.cond(Y - np.diag(np.r_[0, point.I[L] / point.V[L]])) > 1e14
     with pytest.raises(NoSolutionError, match="not unique"):
         trace(point)

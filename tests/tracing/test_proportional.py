@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pdtools import CaseError, NoSolutionError, PdtoolsError, PdtoolsWarning, load, solve
-from pdtools.papers.tracing_systems import bialek_flows, four_bus
+from pdtools.papers.tracing.systems import bialek_flows, four_bus
 from pdtools.tracing import trace, trace_branches
 from tests.networks import KINDS, random_point
 

@@ -2,7 +2,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pdtools import NoSolutionError, OperatingPoint, PdtoolsError, solve
-from pdtools.papers.tracing_systems import four_bus, nine_bus
+from pdtools.papers.tracing.systems import four_bus, nine_bus
 from pdtools.tracing import trace, trace_transaction
 from tests.networks import random_point
 

@@ -1,12 +1,18 @@
 """The systems of Chen and Dhople, "Tracing Power with Circuit Theory", and Bialek's example."""
 
 from functools import cache
+from itertools import product
 
 import pandas as pd
 
-from pdtools.network import Network
+from pdtools.network import Network, solve
 from pdtools.readers import load
+from pdtools.tracing import trace_transaction
+from pdtools.tracing.sharing import Direction, Method
 
+METHODS: dict[str, Method] = {"circuit": "circuit", "proportional": "bialek"}
+
+# The series impedance of each line, and its shunt admittance at each end.
 FOUR_BUS_LINES = {
     (1, 2): (0.005 + 0.095j, 0.088j),
     (1, 3): (0.007 + 0.095j, 0.079j),
@@ -41,6 +47,21 @@ def nine_bus() -> Network:
     for bus in (1, 2, 3):
         network = network.with_generator(bus, voltage=1.0)
     return network
+
+
+def all_trades(direction: Direction, method: Method = "circuit") -> pd.DataFrame:
+    """Where each trade of 1 p.u. in the nine-bus system goes, or where it comes from.
+
+    A row for each seller and buyer holds the change in the seller's active shares (downstream) or
+    in the buyer's (upstream, with the sign turned so that supply is positive), and in its loss.
+    """
+    point, rows = solve(nine_bus()), {}
+    for seller, buyer in product((1, 2, 3), (5, 7, 9)):
+        trade = trace_transaction(point, seller, buyer, 1.0, direction, method, shunts="buses")
+        change = trade.change.real
+        bus, sign = (seller, 1) if direction == "downstream" else (buyer, -1)
+        rows[f"{seller}→{buyer}"] = {**sign * change.shares.loc[bus], "loss": change.loss[bus]}
+    return pd.DataFrame(rows).T.rename_axis("trade")
 
 
 def bialek_flows() -> pd.DataFrame:

@@ -1,0 +1,167 @@
+"""The four-bus example of the tracing paper: Examples 1 to 4 and Tables I to IV."""
+
+from functools import cache
+
+import pandas as pd
+
+from pdtools.network import OperatingPoint, solve
+from pdtools.papers.items import Item, listing, table
+from pdtools.papers.printed import Value, misprint, remark_on
+from pdtools.papers.tracing.systems import FOUR_BUS_LINES, METHODS, four_bus
+from pdtools.tracing import Trace, current_coefficients, trace, trace_currents
+from pdtools.tracing.power import with_totals
+from pdtools.tracing.sharing import Direction, Method
+
+_INFERRED = remark_on(
+    "The impedances and the schedule behind Tables I to IV are inferred: they round to the "
+    "printed admittances, which are too coarse to give those tables."
+)
+_DIRECTIONS: dict[str, Direction] = {"a": "downstream", "b": "upstream"}
+
+
+@cache
+def _four_bus() -> OperatingPoint:
+    return solve(four_bus())
+
+
+def _four_bus_trace(part: str, method: Method = "circuit") -> Trace:
+    return trace(_four_bus(), _DIRECTIONS[part], method, shunts="buses")
+
+
+def named_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """Say which kind of bus each column is, since a printed table has no title for its columns."""
+    kind = frame.columns.name
+    return frame.rename(columns=lambda c: c if isinstance(c, str) else f"{kind} {c}")
+
+
+def example_1() -> Item:
+    """The printed admittances beside those of the inferred impedances."""
+    printed = ["0.553-j10.5", "0.771-j10.5", "-j6.90", "2.00-j14.0", "-j11.8"]
+    values = {
+        f"y_{{{m}{n}}}": Value(digits, 1 / z, note=_INFERRED)
+        for digits, ((m, n), (z, _)) in zip(printed, FOUR_BUS_LINES.items(), strict=True)
+    }
+    return listing("Example 1", "Series admittances", chapter="tracing-currents", values=values)
+
+
+def table_1() -> Item:
+    """The power flow of the four-bus network, with the shunts counted in the injections."""
+    V = _four_bus().voltage
+    S = pd.concat([_four_bus_trace(part).injection for part in "ab"])
+    computed = pd.DataFrame({"V": V, "I": (S / V).to_numpy().conj(), "S": S}).rename_axis("bus")
+    printed = """
+        1.04∠0°       3.81-j1.32    3.97+j1.37
+        1.02∠-2.61°   1.07-j0.104   1.10+j0.0562
+        0.978∠-12.4°  -2.91+j1.03   -3.00-j0.379
+        0.994∠-8.88°  -1.98+j0.385  -2.00-j0.0746
+    """
+    title, chapter = "Four-bus power flow", "tracing-currents"
+    return table(
+        "Table I", title, chapter=chapter, printed=printed, computed=computed, note=_INFERRED
+    )
+
+
+def table_2(part: str) -> Item:
+    """Current tracing: part ``"a"`` is downstream and part ``"b"`` upstream."""
+    printed = {
+        "a": """
+            2.26-j0.948    1.55-j0.368    3.81-j1.32
+            0.652-j0.0868  0.423-j0.0172  1.07-j0.104
+            2.91-j1.03     1.98-j0.385    4.89-j1.42
+        """,
+        "b": """
+            -2.27+j0.918  -0.644+j0.116   -2.91+j1.03
+            -1.55+j0.397  -0.431-j0.0122  -1.98+j0.385
+            -3.81+j1.32   -1.07+j0.104    -4.89+j1.42
+        """,
+    }
+    currents = trace_currents(_four_bus(), _DIRECTIONS[part], shunts="buses")
+    return table(
+        f"Table II({part})",
+        f"Currents traced {_DIRECTIONS[part]}",
+        chapter="tracing-currents",
+        printed=printed[part],
+        computed=named_columns(with_totals(currents)),
+    )
+
+
+def examples_2_and_3() -> Item:
+    """The column sums of Gamma and Lambda."""
+    values = {}
+    for letter, direction in zip("γλ", _DIRECTIONS.values(), strict=True):
+        matrix = current_coefficients(_four_bus(), direction, shunts="buses")
+        for column, total in matrix.sum().items():
+            label = " + ".join(f"{letter}_{{{row}}}^{{{column}}}" for row in matrix.index)
+            values[label] = Value("-1", total.real, "")
+    return listing("Examples 2 and 3", "Consistency", chapter="tracing-currents", values=values)
+
+
+def table_3(part: str) -> Item:
+    """Complex-power tracing: part ``"a"`` is downstream and part ``"b"`` upstream."""
+    printed = {
+        "a": """
+            2.36+j0.403    1.58+j0.153    0.0274+j0.813  3.97+j1.37
+            0.640-j0.0237  0.421-j0.0781  0.0389+j0.158  1.10+j0.0562
+            3.00+j0.379    2.00-j0.0746   0.0664+j0.970  5.07+j1.42
+        """,
+        "b": """
+            -2.35-j0.986  -0.668-j0.0582  0.0194+j0.665  -3.00-j0.379
+            -1.62-j0.382  -0.432+j0.0021  0.0469+j0.306  -2.00-j0.0746
+            -3.97-j1.37   -1.10-j0.0562   0.0664+j0.970  -5.00-j0.454
+        """,
+    }
+    sign = misprint("2.00+j0.0746", "The two entries above it add up to 2.00 + j0.0746.")
+    return table(
+        f"Table III({part})",
+        f"Complex power traced {_DIRECTIONS[part]}",
+        chapter="tracing-power",
+        printed=printed[part],
+        computed=named_columns(_four_bus_trace(part).table()),
+        notes={("total", "load 4"): sign} if part == "a" else None,
+    )
+
+
+def table_4(part: str) -> Item:
+    """Active power by both methods: part ``"a"`` is downstream and part ``"b"`` upstream."""
+    printed = {
+        "a": """
+            2.36   1.58   0.0274    2.72   1.20   0.0489
+            0.640  0.421  0.0389    0.279  0.804  0.0174
+        """,
+        "b": """
+            -2.35  -0.668  0.0194    -2.76  -0.382  0.0463
+            -1.62  -0.432  0.0469    -1.20  -0.817  0.0201
+        """,
+    }
+    tables = {
+        name: named_columns(_four_bus_trace(part, method).real.table().iloc[:-1, :-1])
+        for name, method in METHODS.items()
+    }
+    swapped = misprint("-0.283", "Only with -0.283 does generator 2's column add up to -1.10.")
+    return table(
+        f"Table IV({part})",
+        f"Active power traced {_DIRECTIONS[part]} by both methods",
+        chapter="tracing-power",
+        printed=printed[part],
+        computed=pd.concat(tables, axis=1),
+        notes={(3, ("proportional", "generator 2")): swapped} if part == "b" else None,
+    )
+
+
+def example_4() -> Item:
+    """The values that the text quotes from Table III."""
+    down, up = _four_bus_trace("a"), _four_bus_trace("b")
+    (to_3, to_4), (from_1, from_2) = down.shares.to_numpy()[0], -up.shares.to_numpy()[0]
+    quoted = {
+        "generator 1": ("3.97+j1.37", down.injection[1]),
+        "generator 1, to load 3": ("2.36+j0.403", to_3),
+        "generator 1, to load 4": ("1.58+j0.153", to_4),
+        "generator 1, to loss": ("0.0274+j0.813", down.loss[1]),
+        "system loss": ("0.0664+j0.970", down.loss.sum()),
+        "load 3, from generator 1": ("2.35+j0.986", from_1),
+        "load 3, from generator 2": ("0.668+j0.0582", from_2),
+        "load 3, consumed": ("3.00+j0.379", -up.injection[3]),
+        "load 3, to loss": ("0.0194+j0.665", up.loss[3]),
+    }
+    values = {label: Value(*pair) for label, pair in quoted.items()}
+    return listing("Example 4", "Complex-power tracing", chapter="tracing-power", values=values)
