@@ -1,6 +1,6 @@
 """The five papers, and everything that they print in one list."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
@@ -89,10 +89,10 @@ def printed_values(paper: str | None = None) -> pd.DataFrame:
         ``note``. The status is ``reproduced`` within one unit of the last printed digit, and
         otherwise ``misprint`` or ``differs``; a value whose inputs were tuned is ``fitted``.
     """
-    return list_values((each, item) for each in select(paper) for item in each.items())
+    return list_values({each: each.items() for each in select(paper)})
 
 
-def list_values(items: Iterable[tuple[Paper, Item]]) -> pd.DataFrame:
+def list_values(items: Mapping[Paper, Sequence[Item]]) -> pd.DataFrame:
     """Flatten items that are already computed into the table of `printed_values`."""
     rows = [
         (
@@ -104,7 +104,8 @@ def list_values(items: Iterable[tuple[Paper, Item]]) -> pd.DataFrame:
             number.status,
             plain(number.note),
         )
-        for paper, item in items
+        for paper, its_items in items.items()
+        for item in its_items
         for quantity, number in item.comparisons()
     ]
     columns = ["paper", "item", "quantity", "printed", "computed", "status", "note"]

@@ -60,15 +60,17 @@ class Item:
     def sheet(self) -> Sheet:
         """Lay the item out as the paper does, with the computed values beside the printed."""
         remarks = {place: self._remark(value) for place, value in self.values.items()}
-        distinct = [remark for remark in dict.fromkeys(remarks.values()) if remark]
-        # A note on every value needs no letter.
-        letters = [""] if len(set(remarks.values())) == 1 else [f"[{a}] " for a in ascii_lowercase]
-        marks = dict(zip(distinct, letters, strict=False))
+        # A note on most of the values needs no letter, if the others have notes of their own.
+        usual, count = Counter(remarks.values()).most_common(1)[0]
+        if "" in remarks.values() or 2 * count <= len(remarks):
+            usual = ""
+        special = [text for text in dict.fromkeys(remarks.values()) if text != usual]
+        marks = {text: f"[{ascii_lowercase[i]}] " for i, text in enumerate(special)}
         computed = {
             place: marks.get(remarks[place], "") + value.rounded(extra=0 if self.timed else 1)
             for place, value in self.values.items()
         }
-        notes = [marks[remark] + remark for remark in distinct]
+        notes = [*filter(None, [usual]), *(mark + text for text, mark in marks.items())]
         if not self.timed:
             notes.insert(0, f"Printed numbers: {tally(self.statuses)}.")
         is_grid = any(column for _, column in self.values)

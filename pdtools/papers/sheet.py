@@ -9,6 +9,9 @@ from pdtools.papers import labels
 
 Line = Sequence[str]
 
+# How many characters across, and lines down, a 4:3 slide holds at each size of type.
+_ROOM = {r"\footnotesize": (64, 17), r"\scriptsize": (74, 20)}
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -63,7 +66,7 @@ class Sheet:
         title, *notes = map(labels.latex, (self.title, *self.notes))
         return "\n".join(
             [
-                r"\begin{center}\footnotesize",
+                rf"\begin{{center}}{self._type_size()}\setlength{{\tabcolsep}}{{4pt}}",
                 rf"{title}\par\smallskip",
                 rf"\begin{{tabular}}{{{self.align}}}",
                 r"\hline",
@@ -77,6 +80,12 @@ class Sheet:
                 r"\end{center}",
             ]
         )
+
+    def _type_size(self) -> str:
+        lines = self._padded(self.header[-1:], labels.plain)
+        across, down = len("  ".join(lines[0])), len(lines) + len(self.notes)
+        fitting = (size for size, room in _ROOM.items() if across <= room[0] and down <= room[1])
+        return next(fitting, r"\tiny")
 
     def _padded(self, header: Sequence[Line], typeset: Callable[[str], str]) -> list[list[str]]:
         lines = [[typeset(cell) for cell in line] for line in (*header, *self.body)]

@@ -1,0 +1,69 @@
+"""The command itself, and how errors and warnings reach the shell."""
+
+import warnings
+from typing import Any
+
+import click
+
+from pdtools.cli import case_commands, file_commands
+from pdtools.cli.console import printable
+from pdtools.errors import PdtoolsError, PdtoolsWarning
+
+# The library's remedies name its arguments; here the user has options instead.
+_AS_OPTIONS = {
+    "buses=[...]": "--bus",
+    "with trace_loss": "with --losses-only",
+    "method='circuit'": "--method circuit",
+    "method='bialek'": "--method bialek",
+    "shunts='network'": "--shunts network",
+    "shunts='buses'": "--shunts buses",
+    "encoding=": "--encoding ",
+}
+
+
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", PdtoolsWarning)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except PdtoolsError as error:
+                raise click.ClickException(_for_the_shell(error)) from None
+            except MemoryError:
+                raise click.ClickException("The memory ran out; ask for less.") from None
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {_for_the_shell(message)}", err=True)
+
+
+def _for_the_shell(message: object) -> str:
+    text = printable(str(message))
+    for argument, option in _AS_OPTIONS.items():
+        text = text.replace(argument, option)
+    return text
+
+
+@click.group(
+    cls=_Group,
+    commands=[*case_commands.COMMANDS, *file_commands.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="pdtools", message="pdtools %(version)s")
+def main() -> None:
+    """Find who causes the flows and losses in an AC power network.
+
+    A CASE is the name of a MATPOWER case, a MATPOWER .m or .mat file, a pandapower .json file, or
+    bus and branch tables as CSV or Excel. Results are in MW, MVAr and degrees.
+
+    \b
+    Examples:
+      pdtools flow case14 6 12
+      pdtools template mine.xlsx
+      pdtools loss mine.xlsx --plot loss.png
+      pdtools trace --help
+    """

@@ -1,0 +1,95 @@
+"""The options that the commands share, and the checks that need no computing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from pdtools.cli.output import check_writable
+from pdtools.errors import PdtoolsError
+from pdtools.readers.sources import source_files
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path, readable=False)
+PICTURE_FORMATS = ("png", "pdf", "svg")
+RESULT_SUFFIXES = {"text": ".txt", "csv": ".csv", "json": ".json"}
+_NOT_TEXT = (".xlsx", ".xls", ".ods", ".m", ".mat", ".html", ".png", ".pdf", ".svg")
+
+
+@dataclass(frozen=True)
+class Request:
+    """What every command on a case is told: the case, how to solve it, and where results go."""
+
+    case: str
+    q_limits: bool
+    encoding: str | None
+    form: str | None
+    out: Path | None
+    plot: Path | None
+
+    def check_destinations(self) -> None:
+        """Refuse a destination that cannot be written, or that would destroy the input."""
+        if self.plot and self.plot.suffix.lower()[1:] not in PICTURE_FORMATS:
+            raise PdtoolsError(f"Cannot draw to {self.plot}; end its name in .png, .pdf or .svg.")
+        for path in filter(None, (self.out, self.plot)):
+            check_writable(path)
+            if path.exists() and any(path.samefile(source) for source in source_files(self.case)):
+                raise PdtoolsError(f"{path} holds the case itself; write to another file.")
+        if self.out and self.plot and self.out.resolve() == self.plot.resolve():
+            raise PdtoolsError(f"--out and --plot both name {self.out}; give each its own file.")
+
+
+def choose_format(given: str | None, out: Path | None, suffixes: Mapping[str, str]) -> str:
+    """The format that was asked for, or else the one that the file's name implies, or else text."""
+    suffix = out.suffix.lower() if out else ""
+    if not given and suffix in _NOT_TEXT:
+        offered = ", ".join(suffixes.values())
+        raise PdtoolsError(f"--out does not write {suffix} files; end the name in {offered}.")
+    return given or next((form for form in suffixes if suffixes[form] == suffix), "text")
+
+
+def choice(*words: str) -> click.Choice[str]:
+    """One of these words, in any letter case."""
+    return click.Choice(words, case_sensitive=False)
+
+
+def format_option(suffixes: Mapping[str, str]) -> Callable[[Command], Command]:
+    """The ``--format`` option, for the formats that `choose_format` is to choose among."""
+    about = "[default: by the ending of --out, or else text]"
+    return click.option("--format", "form", type=choice(*suffixes), help=about)
+
+
+def top_option(default: int) -> Callable[[Command], Command]:
+    """The ``--top`` option, which shortens text only."""
+    about = "How many of the largest to list in text; 0 lists all, as CSV and JSON do."
+    return click.option(
+        "--top", type=click.IntRange(0), metavar="N", default=default, show_default=True, help=about
+    )
+
+
+def request_options(command: Command) -> Command:
+    """Add the options whose values make a `Request`."""
+    for option in (
+        click.option("--plot", type=PATH, metavar="FILE", help="Draw to a .png, .pdf or .svg."),
+        click.option("--out", type=PATH, metavar="FILE", help="Write to a file, not the screen."),
+        format_option(RESULT_SUFFIXES),
+        click.option("--encoding", metavar="NAME", help="The case's code page, such as cp1251."),
+        click.option(
+            "--q-limits",
+            "--enforce-q-limits",
+            is_flag=True,
+            help="Hold the generators, but for the slack, within their reactive limits.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def branch_options(command: Command) -> Command:
+    """Take a branch as words after the case, or after ``--branch``."""
+    about = "The same as BRANCH, for those who prefer an option."
+    command = click.option("--branch", metavar="BRANCH", help=about)(command)
+    return click.argument("words", metavar="[BRANCH]", nargs=-1)(command)

@@ -1,0 +1,129 @@
+"""The reports that share one quantity among the buses: ``flow``, ``loss`` and ``compare``."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdtools.allocation import compare_loss_allocations
+from pdtools.cli import text
+from pdtools.cli.names import find_branch, find_bus
+from pdtools.cli.report import Report, pictures
+from pdtools.cli.solution import loss_in_words
+from pdtools.cli.text import aligned, amount, paragraph
+from pdtools.dividers.loss import divide_loss
+from pdtools.dividers.power import divide_flow
+from pdtools.errors import PdtoolsError, PdtoolsWarning
+from pdtools.network import BranchKey, OperatingPoint
+
+
+def flow_report(point: OperatingPoint, words: Sequence[str], top: int) -> Report:
+    """Report who causes the flow on the branch that the words name, or else on the busiest."""
+    network = point.network
+    branch = find_branch(network, words) if words else _busiest(point)
+    shares = divide_flow(point, branch) * network.base_mva
+    shares = shares.rename(columns=lambda name: name + ("_mw" if name[0] == "p" else "_mvar"))
+    flow = point.flow(branch) * network.base_mva
+    facts = _about_branch(point, branch) | {"p_mw": flow.real, "q_mvar": flow.imag}
+    headline = (
+        f"{amount(flow.real)} MW and {amount(flow.imag)} MVAr leave bus {facts['from_bus']} for "
+        f"bus {facts['to_bus']} on branch {facts['branch']}."
+    )
+    active, reactive = shares.iloc[:, :2], shares.iloc[:, 2:]
+    return Report(
+        facts,
+        lambda: {"shares": shares.reset_index()},
+        lambda: [
+            paragraph(f"{headline} Each bus's share is due in part to its P and in part to its Q."),
+            _ranked(point, active, "p_mw", top),
+            _ranked(point, reactive, "q_mvar", top),
+        ],
+        lambda: pictures().branch_shares(point, branch, active, "the active flow"),
+    )
+
+
+def loss_report(point: OperatingPoint, words: Sequence[str], top: int) -> Report:
+    """Report who causes the loss on the branch that the words name, or else the system's."""
+    network = point.network
+    branch = find_branch(network, words) if words else None
+    shares = divide_loss(point, branch).add_suffix("_mw") * network.base_mva
+    loss = float(shares.to_numpy().sum())
+    facts = {} if branch is None else _about_branch(point, branch)
+    headline = loss_in_words(point)
+    if branch is not None:
+        end = network.branch_end(branch)
+        headline = f"Branch {end.branch}, {end}, loses {amount(loss)} MW."
+
+    def draw() -> Any:
+        if branch is None:
+            return pictures().loss_shares(shares)
+        return pictures().branch_shares(point, branch, shares, "the loss")
+
+    return Report(
+        facts | {"loss_mw": loss},
+        lambda: {"shares": shares.reset_index()},
+        lambda: [
+            paragraph(f"{headline} Each bus's share is due in part to its P and in part to its Q."),
+            _ranked(point, shares, "loss_mw", top),
+        ],
+        draw,
+    )
+
+
+def comparison_report(
+    point: OperatingPoint,
+    methods: Sequence[str],
+    generator_share: float,
+    slack: Sequence[str],
+    by: Any,
+    top: int,
+) -> Report:
+    """Report the loss as each method shares it out."""
+    network = point.network
+    shares = network.base_mva * compare_loss_allocations(
+        point,
+        [name.lower().replace("-", "_").removesuffix("_mw") for name in methods] or None,
+        generator_share=generator_share,
+        slack=[find_bus(network, word) for word in slack] or None,
+        by=by,
+    )
+
+    def paragraphs() -> list[str]:
+        ranked = text.largest_first(shares, shares.abs().mean(axis=1), top)
+        ranked = text.with_sum(ranked, shares, "total").add_suffix("_mw")
+        table = ranked.reset_index() if by else text.with_names(ranked, network)
+        return [paragraph(f"{loss_in_words(point)} Each method shares it out."), aligned(table)]
+
+    return Report(
+        {"generator_share": generator_share, "loss_mw": point.loss * network.base_mva},
+        lambda: {"shares": shares.add_suffix("_mw").reset_index()},
+        paragraphs,
+        lambda: pictures().comparison(shares),
+    )
+
+
+def _busiest(point: OperatingPoint) -> BranchKey:
+    flows = point.branch_flows
+    if flows.empty:
+        raise PdtoolsError("The case has no branch in service, and so no flow to divide.")
+    ends = flows[["p_from", "p_to"]].to_numpy()
+    row, sending_end = np.unravel_index(ends.argmax(), ends.shape)
+    number = int(flows.index[int(row)])
+    end = point.network.branch_end(number)
+    m, n = (end.opposite.bus, end.bus) if sending_end else (end.bus, end.opposite.bus)
+    message = f"No branch is named, so this is the busiest, from bus {m} to bus {n}."
+    warnings.warn(message, PdtoolsWarning, stacklevel=1)
+    # Its place among the branches that join the same two buses.
+    starts, stops = point.network.branches.from_bus[:number], point.network.branches.to_bus[:number]
+    return m, n, int(((starts == m) & (stops == n) | (starts == n) & (stops == m)).sum())
+
+
+def _about_branch(point: OperatingPoint, branch: BranchKey) -> dict[str, object]:
+    end = point.network.branch_end(branch)
+    return {"branch": end.branch, "from_bus": end.bus, "to_bus": end.opposite.bus}
+
+
+def _ranked(point: OperatingPoint, parts: pd.DataFrame, whole: str, top: int) -> str:
+    return text.ranking(parts.assign(**{whole: parts.sum(axis=1)}), whole, top, point.network)
