@@ -118,7 +118,10 @@ def point_from_boundary(
     given, circuit = pd.Series(voltage), network.circuit
     keep = _boundary_positions(network, given.index)
     V = np.zeros(len(circuit.buses), complex)
-    V[keep] = pd.to_numeric(given, errors="coerce")
+    try:
+        V[keep] = given.to_numpy(complex)
+    except (TypeError, ValueError):
+        raise PdtoolsError("The boundary voltages must be complex numbers.") from None
     if not np.isfinite(V).all():
         where = listed(circuit.buses[~np.isfinite(V)])
         raise PdtoolsError(f"The voltage at bus {where} is not a finite number; give one.")

@@ -1,6 +1,6 @@
 """Which buses a diagram shows, and where it puts them when nobody says."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -11,19 +11,16 @@ from scipy.sparse import csgraph
 
 from pdtools.network.tables import Array
 
-_LONGEST_PATH = 6  # a longer tail would squeeze everything else into a corner
-
 
 def neighbourhood(
-    count: int, ends: Array, focus: Sequence[int], wanted: Iterable[int], most: int
-) -> Array:
-    """Choose at most `most` of `count` buses, joined by branches with the given `ends`.
+    count: int, ends: Array, focus: Sequence[int], wanted: Sequence[int], most: int
+) -> tuple[Array, Array]:
+    """Choose at most `most` of `count` buses: the `focus`, the `wanted`, then the nearest.
 
-    They are the `focus`, then the `wanted` buses in turn with their paths to it (if these are
-    short, and up to two thirds of the places), then the buses nearest to the focus.
+    Returns them, and the pairs of them between which the way to the focus is left out.
     """
     if count <= most:
-        return np.arange(count)
+        return np.arange(count), np.empty((0, 2), int)
     hops, towards_focus, _ = csgraph.dijkstra(
         _adjacency(count, ends),
         directed=False,
@@ -32,17 +29,16 @@ def neighbourhood(
         min_only=True,
         return_predecessors=True,
     )
-    chosen = set(focus)
-    for bus in wanted:
-        path = []
-        while bus >= 0 and bus not in chosen:
-            path.append(bus)
-            bus = int(towards_focus[bus])
-        if len(path) <= _LONGEST_PATH and len(chosen) + len(path) <= 2 * most / 3:
-            chosen.update(path)
-    nearest = (bus for bus in np.argsort(hops, kind="stable").tolist() if bus not in chosen)
-    chosen.update([next(nearest) for _ in range(most - len(chosen))])
-    return np.array(sorted(chosen))
+    in_order = dict.fromkeys([*focus, *wanted, *np.argsort(hops, kind="stable")[:most].tolist()])
+    chosen = sorted(list(in_order)[:most])
+    gaps = []
+    for bus in chosen:
+        reached = towards_focus[bus]
+        while reached >= 0 and reached not in chosen:
+            reached = towards_focus[reached]
+        if 0 <= reached != towards_focus[bus]:
+            gaps.append((bus, reached))
+    return np.array(chosen), np.array(gaps, int).reshape(-1, 2)
 
 
 def automatic_layout(count: int, ends: Array, aspect: float) -> Array:

@@ -1,6 +1,7 @@
 """The one-line diagram of a network or of an operating point."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
@@ -71,8 +72,8 @@ def one_line(
         Decimal places of the flows.
     most
         The most buses to draw. A larger network is cut down to the surroundings of the
-        highlighted branch (or else of the largest value, or of the slack bus) and the paths
-        from there to the buses with the largest values. Dotted stubs mark the cuts.
+        highlighted branch (or else of the largest value, or of the slack bus), together with
+        the buses that have the largest values. Dotted lines stand for what is left out.
 
     Returns
     -------
@@ -89,7 +90,7 @@ def one_line(
     picked = [] if highlight is None else [network.branch_end(highlight).position]
 
     all_ends = np.column_stack([circuit.from_position, circuit.to_position])
-    shown = _choose_buses(network, all_ends, picked, values, most)
+    shown, gaps = _choose_buses(network, all_ends, picked, values, most)
     local = np.full(len(circuit.buses), -1)
     local[shown] = np.arange(len(shown))
     inside = np.flatnonzero((local[all_ends] >= 0).all(axis=1))
@@ -102,7 +103,9 @@ def one_line(
     notes = {local[circuit.position(b)]: str(text) for b, text in _items(bus_labels)}
     frame = frame_size(ax)
     if positions is None:
-        places = automatic_layout(len(shown), ends, frame.real / frame.imag)
+        places = automatic_layout(
+            len(shown), np.vstack([ends, local[gaps]]), frame.real / frame.imag
+        )
     else:
         places = _given_places(circuit.buses[shown], positions)
     sketch = _sketch(ax, places, frame, names, bool(notes))
@@ -111,10 +114,11 @@ def one_line(
 
     for branch in np.flatnonzero(circuit.tap[inside] != 1).tolist():
         branches.add_transformer(branch)
+    buses.add_routes(local[gaps])
     _add_equipment(buses, network, shown)
     if len(shown) < len(circuit.buses):
         cut = local[all_ends[(local[all_ends] >= 0).sum(axis=1) == 1]].max(axis=1)
-        buses.add_stubs(np.unique(cut))
+        buses.add_stubs(np.setdiff1d(cut, local[gaps]))
         note = f"{len(shown)} of {len(circuit.buses):,} buses"
         ax.text(1, 0, note, transform=ax.transAxes, ha="right", size=8, color=style.MUTED)
 
@@ -194,7 +198,7 @@ def _by_branch(subject: object, network: Network, flows: str | Labelled | None) 
 
 def _choose_buses(
     network: Network, ends: Array, picked: list[int], values: Array | None, most: int
-) -> Array:
+) -> tuple[Array, Array]:
     circuit = network.circuit
     largest = [] if values is None else np.argsort(-np.abs(values))[: most // 4].tolist()
     slack = np.argmax(network.buses.kind[circuit.bus_rows] == BusKind.SLACK)
@@ -205,7 +209,11 @@ def _choose_buses(
 def _given_places(buses: pd.Index, positions: Mapping[Any, tuple[float, float]]) -> Array:
     if missing := [bus for bus in buses if bus not in positions]:
         raise PdtoolsError(f"positions has no (x, y) for bus {listed(missing)}; give one each.")
-    return np.array([complex(*positions[bus]) for bus in buses])
+    with suppress(TypeError, ValueError):
+        places = np.array([complex(x, y) for x, y in (positions[bus] for bus in buses)])
+        if np.isfinite(places).all():
+            return places
+    raise PdtoolsError("positions must give each bus a pair (x, y) of finite numbers.")
 
 
 def _sketch(ax: Axes, places: Array, frame: complex, names: list[str], has_notes: bool) -> Sketch:

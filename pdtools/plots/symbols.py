@@ -16,6 +16,7 @@ _LOAD = np.array([0.6, -0.45 + 0.5j, -0.45 - 0.5j, 0.6])
 _GROUND = [x + np.array([-1j, 1j]) * half for x, half in ((-0.45, 0.6), (-0.1, 0.38), (0.25, 0.14))]
 _WAVE = 0.5 * np.linspace(-1, 1, 13) - 0.25j * np.sin(np.pi * np.linspace(-1, 1, 13))
 _UP, _DOWN = 1j, -1j
+_LEFT_OUT = {"colors": style.MUTED, "linestyles": ":", "linewidths": 1.2}
 
 
 class Buses:
@@ -62,7 +63,14 @@ class Buses:
         """A dotted line from each bus, towards the part of the network that is left out."""
         tips = [self._hang(bus, self._sketch.font_size, 1, "none") for bus in buses]
         stubs = [self.places[b] + np.array([0, 1.3 * t]) for b, t in zip(buses, tips, strict=True)]
-        self._sketch.lines(stubs, colors=style.MUTED, linestyles=":", lw=1.2)
+        self._sketch.lines(stubs, **_LEFT_OUT)
+
+    def add_routes(self, pairs: Array) -> None:
+        """A dotted line between each pair, for a route through buses that are left out."""
+        routes = list(self.places[pairs])
+        self._sketch.lines(routes, **_LEFT_OUT)
+        for start, stop in routes:
+            self._sketch.take(np.linspace(start, stop, 20))
 
     def add_label(self, bus: int, text: str) -> None:
         """Text beside a bus, on its clearest side."""

@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 from pdtools.errors import NoSolutionError, PdtoolsError
-from pdtools.symbolic.divider import Branch, current_sensitivities
+from pdtools.symbolic.divider import Branch, bus_terms, current_sensitivities
 from pdtools.symbolic.network import SymbolicNetwork, inverse, null_space, tidy
 
 
@@ -71,9 +71,5 @@ def divide_flow_from_boundary(
         raise PdtoolsError("A voltage is zero; the power divider divides by each, so give another.")
     kappa = boundary_sensitivities(network, boundary, branch)
     V_m = (boundary_extension(network, boundary) * V)[network.position(branch[0])]
-    rows = []
-    for kappa_i, V_i, I_i in zip(kappa, V, kron_reduce(network, boundary) * V, strict=True):
-        u, v = (V_m * kappa_i.conjugate() / V_i).as_real_imag()
-        P, Q = (V_i * I_i.conjugate()).as_real_imag()
-        rows.append([u * P, -v * Q, v * P, u * Q])
-    return sympy.Matrix(rows)
+    S = V.multiply_elementwise((kron_reduce(network, boundary) * V).conjugate())
+    return sympy.Matrix([bus_terms(kappa[i], V_m, V[i], S[i]) for i in range(len(boundary))])

@@ -1,0 +1,39 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from pdtools import PdtoolsError
+from pdtools.plots import share_bars
+
+
+def names(ax):
+    return [label.get_text() for label in ax.get_xticklabels()]
+
+
+def test_many_buses_become_the_largest_and_others_and_still_add_up():
+    shares = pd.Series(np.arange(100.0) * (-1) ** np.arange(100))
+    ax = share_bars(shares, most=3)
+    assert names(ax) == ["99", "98", "97", "others"]
+    assert sum(bar.get_height() for bar in ax.patches) == shares.sum()
+
+
+def test_few_buses_keep_their_order():
+    assert names(share_bars(pd.Series([1.0, 3, 2], [7, 5, 6]))) == ["7", "5", "6"]
+
+
+def test_stacks_grow_away_from_zero_on_each_side():
+    ax = share_bars(pd.DataFrame({"a": [1.0], "b": [-2.0], "c": [3.0]}), stacked=True)
+    assert [bar.get_y() for bar in ax.patches] == [0, 0, 1]
+
+
+def test_names_are_never_read_as_maths():
+    broken = r"$\frac{$"
+    ax = share_bars(pd.DataFrame({broken: [1.0], "b": [2.0]}, pd.Index([broken], name=broken)))
+    ax.figure.draw_without_rendering()
+    assert names(ax) == [broken]
+
+
+@pytest.mark.parametrize("values", [[], [1j], [np.nan], ["a"]])
+def test_what_has_no_height_is_refused(values):
+    with pytest.raises(PdtoolsError, match="real numbers"):
+        share_bars(pd.Series(values))
