@@ -4,15 +4,15 @@ Equation numbers are those of Chen and Dhople, "Power Divider", IEEE Transaction
 Systems 31(6), 2016.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from pdtools.dividers.current import branch_names, sensitivities
-from pdtools.dividers.power import end_at, flow_weights, power_terms
+from pdtools.dividers.current import alpha_times, branch_names, end_rows, sensitivities
+from pdtools.dividers.power import end_at, power_terms
 from pdtools.errors import NoSolutionError, PdtoolsError, listed
 from pdtools.network import BranchEnd, BranchKey, BusKind, Network, OperatingPoint
 from pdtools.network.point import require
@@ -65,7 +65,8 @@ def approximate_flow(
     """
     end = end_at(point, branch)
     check_choice("approximation", approximation, Approximation)
-    weight = _weights(point, _alpha_source(point.network, alpha), end)[approximation]
+    factors = _alpha(_alpha_source(point.network, alpha), end)
+    weight = _approximations(point, end.bus_position, lambda x: factors * x)[approximation]
     return pd.DataFrame(power_terms(weight, point.S), end.circuit.buses)
 
 
@@ -95,18 +96,20 @@ def compare_approximations(
     if isinstance(branches, tuple) and all(map(np.isscalar, branches)):
         branches = [branches]  # one bus pair, not two branch numbers
     ends = list(map(network.branch_end, network.circuit.branches if branches is None else branches))
-    source, bare = _alpha_source(network, alpha), _bare(network, "b")
-    flows = [
-        {
-            "exact": flow_weights(point, [end.position], end.is_from)[0] @ point.S,
-            **{name: weight @ point.S for name, weight in _weights(point, source, end).items()},
-            "dc": _transfer_factors(bare, end, None) @ point.S.real,
-        }
-        for end in ends
-    ]
-    columns = ["exact", *get_args(Approximation), "dc"]
+    m = np.array([end.bus_position for end in ends], dtype=int)
+    source, bare = _alpha_source(network, alpha).circuit, _bare(network, "b").circuit
+    rows = end_rows(source, ends)
+    island = bare.island
+    balanced = point.S.real.copy()
+    for end in {island[end.bus_position]: end for end in ends}.values():
+        balanced[_slack(network, end)] -= balanced[island == island[end.bus_position]].sum()
+    flows = {
+        "exact": [(point.S_from if end.is_from else point.S_to)[end.position] for end in ends],
+        **_approximations(point, m, lambda x: alpha_times(source, rows, x * point.S)),
+        "dc": alpha_times(bare, end_rows(bare, ends), balanced),
+    }
     numbers = pd.Index([end.branch for end in ends], name="branch")
-    return pd.DataFrame(flows, numbers, columns, dtype=complex)
+    return pd.DataFrame(flows, numbers, dtype=complex)
 
 
 def transfer_factors(
@@ -145,37 +148,49 @@ def transfer_factors(
     """
     require(network, Network)
     check_choice("susceptance", susceptance, Susceptance)
-    factors = _transfer_factors(_bare(network, susceptance), network.branch_end(branch), slack)
-    return pd.Series(factors, network.circuit.buses, name="ptdf")
+    end, circuit = network.branch_end(branch), network.circuit
+    inside = circuit.island == circuit.island[end.bus_position]
+    s = _slack(network, end) if slack is None else circuit.position(slack)
+    if not inside[s]:
+        raise PdtoolsError(f"Bus {slack!r} has no path to branch {end}; choose a slack that has.")
+    alpha = _alpha(_bare(network, susceptance), end)
+    return pd.Series(np.where(inside, alpha - alpha[s], 0), circuit.buses, name="ptdf")
 
 
-def _weights(point: OperatingPoint, source: Network, end: BranchEnd) -> dict[str, Array]:
-    alpha = _alpha(source, end)
-    ratio = point.V[end.bus_position] / point.V
-    magnitude, angle = np.abs(ratio), np.angle(ratio)
+def _approximations(
+    point: OperatingPoint, m: int | Array, alpha: Callable[[Array], Array]
+) -> dict[str, Array]:
+    """The four forms, with what depends on bus i passed through the linear map ``alpha``.
+
+    Multiplying by the factors gives the weights; summing against the injections gives the flows.
+    """
+    V, island = point.V, point.network.circuit.island
+    first_bus = np.unique(island, return_index=True)[1][island]
+    theta = np.angle(V / V[first_bus])  # so that no reference angle splits an island at ±180°
+
+    def turned(x: Array) -> Array:
+        flow: Array = (1 + 1j * theta[m]) * alpha(x) - 1j * alpha(theta * x)
+        return flow
+
     return {
-        "lossless": alpha * magnitude * np.exp(1j * angle),
-        "small_angle": alpha * magnitude * (1 + 1j * angle),
-        "unity_magnitude": alpha * (1 + 1j * angle),
-        "decoupled": alpha,
+        "lossless": V[m] * alpha(1 / V),
+        "small_angle": np.abs(V[m]) * turned(1 / np.abs(V)),
+        "unity_magnitude": turned(np.ones(len(V))),
+        "decoupled": alpha(np.ones(len(V))),
     }
 
 
-def _transfer_factors(bare: Network, end: BranchEnd, slack: BusLabel | None) -> Array:
-    circuit = bare.circuit
+def _slack(network: Network, end: BranchEnd) -> int:
+    """Where the slack of a branch's island stands."""
+    circuit = network.circuit
     inside = circuit.island == circuit.island[end.bus_position]
-    if slack is None:
-        candidates = np.flatnonzero(inside & (bare.buses.kind[circuit.bus_rows] == BusKind.SLACK))
-        if len(candidates) != 1:
-            raise PdtoolsError(
-                f"The island of branch {end} has {len(candidates)} slack buses, and transfer "
-                "factors need one; choose it with network.with_slack(bus)."
-            )
-        slack = circuit.buses[candidates[0]]
-    if not inside[circuit.position(slack)]:
-        raise PdtoolsError(f"Bus {slack!r} has no path to branch {end}; choose a slack that has.")
-    alpha = _alpha(bare, end)
-    return np.where(inside, alpha - alpha[circuit.position(slack)], 0)
+    slacks = np.flatnonzero(inside & (network.buses.kind[circuit.bus_rows] == BusKind.SLACK))
+    if len(slacks) != 1:
+        raise PdtoolsError(
+            f"The island of branch {end} has {len(slacks)} slack buses, and transfer factors need "
+            "one; choose it with network.with_slack(bus)."
+        )
+    return int(slacks[0])
 
 
 def _alpha(network: Network, end: BranchEnd) -> Array:

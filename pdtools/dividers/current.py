@@ -4,9 +4,10 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pdtools.errors import NoSolutionError, PdtoolsError, listed
-from pdtools.network import BranchKey, Circuit, Network
+from pdtools.network import BranchEnd, BranchKey, Circuit, Network
 from pdtools.network.memory import require_memory
 from pdtools.network.point import require
 from pdtools.network.tables import Array
@@ -97,6 +98,22 @@ def admittance_rows(circuit: Circuit, positions: Array | list[int], is_from: boo
                 "or give it some conductance."
             )
     return rows
+
+
+def end_rows(circuit: Circuit, ends: list[BranchEnd]) -> Any:
+    """:func:`admittance_rows` for a mixture of from and to ends, in their order."""
+    positions = np.array([end.position for end in ends], dtype=int)
+    is_from = np.array([end.is_from for end in ends], dtype=bool)
+    blocks = [admittance_rows(circuit, positions[is_from == at], at) for at in (True, False)]
+    place_in_blocks = np.argsort(np.argsort(~is_from, kind="stable"))
+    return sparse.vstack(blocks, format="csr")[place_in_blocks]
+
+
+def alpha_times(circuit: Circuit, rows: Any, vector: Array) -> Array:
+    """For each admittance row, its alpha = Re(kappa) times a vector, without forming alpha."""
+    parts = rows @ circuit.impedance.times(np.column_stack([vector.real, vector.imag]))
+    product: Array = parts.real @ [1, 1j]
+    return product
 
 
 def branch_names(circuit: Circuit, positions: Array | slice = slice(None)) -> list[str]:

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from pdtools.dividers.current import admittance_rows
+from pdtools.dividers.current import alpha_times, end_rows
 from pdtools.errors import NoSolutionError, PdtoolsError
 from pdtools.network import BranchEnd, Circuit, Network, solve
 from pdtools.network.point import require
@@ -93,14 +93,14 @@ def injections_for_flows(
 
     expected = (1 / circuit.series[positions]).real * wanted**2
     island_loss = _island_losses(circuit, positions, expected, loss)
-    rows = _admittance_rows(circuit, ends)
+    rows = end_rows(circuit, ends)
     P = _closest_injections(circuit, rows, wanted, island_loss)
 
     columns = {
         "from_bus": [end.bus for end in ends],
         "to_bus": [end.opposite.bus for end in ends],
         "wanted": wanted,
-        "fitted": np.real(rows @ circuit.impedance.times(P)),
+        "fitted": alpha_times(circuit, rows, P).real,
         "expected_loss": expected,
     }
     return FlowFit(
@@ -163,15 +163,6 @@ def _island_losses(circuit: Circuit, positions: Array, expected: Array, loss: fl
             f"One loss cannot be shared among {islands} islands; use 0 or 'estimated'."
         )
     return np.full(islands, float(loss))
-
-
-def _admittance_rows(circuit: Circuit, ends: list[BranchEnd]) -> Any:
-    """The rows of ``Yf`` or ``Yt`` for these ends, in their order."""
-    positions = np.array([end.position for end in ends], dtype=int)
-    is_from = np.array([end.is_from for end in ends], dtype=bool)
-    blocks = [admittance_rows(circuit, positions[is_from == at], at) for at in (True, False)]
-    place_in_blocks = np.argsort(np.argsort(~is_from, kind="stable"))
-    return sparse.vstack(blocks, format="csr")[place_in_blocks]
 
 
 def _closest_injections(circuit: Circuit, rows: Any, wanted: Array, island_loss: Array) -> Array:

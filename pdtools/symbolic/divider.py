@@ -77,10 +77,14 @@ def bus_terms(
     kappa: Any, V_m: Any, V_i: Any, S_i: Any, approximation: Approximation | None = None
 ) -> list[Any]:
     """One bus's row of :func:`divide_flow`."""
-    u, v = divider_coefficients(kappa, abs(V_i), _angle(V_m / V_i), approximation=approximation)
-    scale = 1 if approximation in ("unity_magnitude", "decoupled") else abs(V_m)
-    P, Q = S_i.as_real_imag()
-    return [scale * u * P, -scale * v * Q, scale * v * P, scale * u * Q]
+    if approximation is None:
+        weight = sympy.conjugate(kappa) * sympy.powsimp(V_m / V_i)
+    else:
+        u, v = divider_coefficients(kappa, abs(V_i), _angle(V_m / V_i), approximation=approximation)
+        at_unity = approximation in ("unity_magnitude", "decoupled")
+        weight = (1 if at_unity else abs(V_m)) * (u + sympy.I * v)
+    (direct, cross), (P, Q) = weight.as_real_imag(), S_i.as_real_imag()
+    return [direct * P, -cross * Q, cross * P, direct * Q]
 
 
 def divider_coefficients(

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pdtools import Network, NoSolutionError, PdtoolsError, ptdf, solve, solve_dc
+from pdtools import Network, NoSolutionError, OperatingPoint, PdtoolsError, ptdf, solve, solve_dc
 from pdtools.dividers.approximations import (
     approximate_flow,
     compare_approximations,
@@ -69,6 +69,19 @@ def test_the_last_step_is_the_dc_power_flow():
     point = solve(without_resistance(random_network("lines", 3)))
     dc = solve_dc(point.network).branch_flows.p_from
     np.testing.assert_allclose(compare_approximations(point).dc, dc, atol=1e-9)
+
+
+def test_each_island_has_its_own_slack_in_the_dc_flows():
+    point = random_point("islands", 1)
+    branches = point.network.circuit.branches
+    dc = [transfer_factors(point.network, branch) @ point.S.real for branch in branches]
+    np.testing.assert_allclose(compare_approximations(point).dc, dc, atol=1e-12)
+
+
+def test_a_reference_angle_near_half_a_turn_changes_nothing():
+    point = solve(three_bus())
+    turned = OperatingPoint(point.network, point.V * np.exp(-3.1j))
+    np.testing.assert_allclose(compare_approximations(turned), compare_approximations(point))
 
 
 def test_the_papers_dc_model_divides_by_susceptance_and_matpowers_by_reactance():

@@ -7,7 +7,12 @@ import sympy
 from pdtools import NoSolutionError, PdtoolsError, solve
 from pdtools.dividers import approximations, branch_loss, current, power
 from pdtools.papers.power_divider import three_bus
-from pdtools.symbolic.divider import current_sensitivities, divide_branch_loss, divide_flow
+from pdtools.symbolic.divider import (
+    current_sensitivities,
+    divide_branch_loss,
+    divide_flow,
+    divider_coefficients,
+)
 from pdtools.symbolic.network import SymbolicNetwork
 from tests.networks import random_point
 
@@ -46,6 +51,13 @@ def test_the_terms_add_up_to_the_flow_at_any_voltages():
     shares = divide_flow(network, (2, 1), V, S)
     assert sympy.simplify(sum(shares[:, :2]) + V1 * V2 * sympy.sin(theta) / x) == 0
     assert sympy.simplify(sum(shares[:, 2:]) - (V2**2 - V1 * V2 * sympy.cos(theta)) / x) == 0
+
+
+def test_the_real_coefficients_are_the_parts_of_the_complex_weight():
+    alpha, beta, theta = sympy.symbols("alpha beta theta", real=True)
+    u, v = divider_coefficients(alpha + sympy.I * beta, 2, theta)
+    weight = (alpha - sympy.I * beta) * sympy.exp(sympy.I * theta) / 2
+    assert (u + sympy.I * v - weight).expand(complex=True) == 0
 
 
 def test_by_default_voltages_and_injections_are_symbols():

@@ -17,7 +17,7 @@ from pdtools.readers import load
 def remarks() -> list[Remark]:
     """Compute the evidence for each difference that is not a printed number."""
     parts = (_any_shunt, _end_shunt, _alpha, _dc_flows, _dc_sign, _loss_sign, _decoupled_loss)
-    return [*(part() for part in parts), _trials()]
+    return [part() for part in (*parts, _opposite_signs, _trials)]
 
 
 def _any_shunt() -> Remark:
@@ -118,6 +118,20 @@ def _decoupled_loss() -> Remark:
         "two ends cancel, and only the charging current is left. For line (1,2) it gives "
         f"{ends.decoupled.real:.4f} p.u. against a true {ends.exact.real:.4f} p.u., and for a line "
         "with no charging it gives zero.",
+        "line-use",
+    )
+
+
+def _opposite_signs() -> Remark:
+    c = dividers.divider_coefficients(solve(load("case14")), STUDIED_LINE)
+    return Remark(
+        "Section VI-A",
+        "differs",
+        "The active loads at buses 12 and 13 have shares of opposite sign in $Q_{(6,12)}$ because "
+        "of the voltage profile.",
+        f"Their coefficients $v$ are ${c.v[12]:.3f}$ and ${c.v[13]:.3f}$. With all voltages equal "
+        rf"they would be $-\beta$, which is ${-c.beta[12]:.3f}$ and ${-c.beta[13]:.3f}$. So the "
+        "signs come from the network: the lines of the loop 6-12-13 have unequal $R/X$.",
         "line-use",
     )
 

@@ -24,7 +24,10 @@ def items() -> list[Item]:
 
 def table_1() -> Item:
     """Regenerate Table I: the 3-bus system's flows, exact and under four approximations."""
-    flows = dividers.compare_approximations(solve(three_bus()), LINES).drop(columns="dc").to_numpy()
+    point = solve(three_bus())
+    exact = [dividers.divide_flow(point, line).sum().to_numpy() @ [1, 1, 1j, 1j] for line in LINES]
+    ladder = dividers.compare_approximations(point, LINES)
+    flows = ladder.assign(exact=exact).drop(columns="dc").to_numpy()
     return table(
         "Table I",
         "Exact and approximate line flows in the 3-bus system",

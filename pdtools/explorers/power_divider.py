@@ -1,0 +1,68 @@
+"""The terms of the power divider, and the weights behind them, on the three-bus system."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pdtools.dividers import divide_flow
+from pdtools.explorers import Choice, Slider, explorer
+from pdtools.network import Network, solve
+from pdtools.papers.power_divider.systems import LINES, three_bus
+from pdtools.plots.divider import waterfall, weight_arrows
+from pdtools.plots.tables import format_value
+
+
+def _one_axes(figure: Figure) -> tuple[Axes, Network]:
+    return figure.subplots(), three_bus()
+
+
+@explorer(
+    "Build a flow term by term",
+    _one_axes,
+    line=Choice("Line", LINES, value=(1, 3)),
+    kind=Choice("Flow", ["active", "reactive"], value="active"),
+    power=Slider("Output of generator 2 (p.u.)", low=0, high=2.4, step=0.4, value=0.791),
+)
+def flow_term_by_term(
+    stage: tuple[Axes, Network], line: tuple[int, int], kind: str, power: float
+) -> str:
+    """The six terms of one line's flow, laid end to end. Blue terms are due to active injections
+    and orange ones to reactive injections. The dark bar is the flow itself.
+    """
+    ax, network = stage
+    part = "p" if kind == "active" else "q"
+    shares = divide_flow(solve(network.with_generator(2, p=power)), line)
+    waterfall(shares, ax, part=part)
+    ax.set_ylim((-1.4, 2.1) if part == "p" else (-0.25, 0.55))
+    terms = shares.filter(regex=f"^{part}_").to_numpy()
+    return (
+        f"The flow is {format_value(terms.sum(), 3)} p.u. "
+        f"Without their signs, the terms add up to {np.abs(terms).sum():.3f} p.u."
+    )
+
+
+def _complex_plane(figure: Figure) -> tuple[Axes, Network]:
+    ax, network = _one_axes(figure)
+    ax.set(xlim=(-0.45, 0.65), ylim=(-0.25, 0.2))
+    return ax, network
+
+
+@explorer(
+    "Watch the weights turn",
+    _complex_plane,
+    load=Slider("Load at bus 3 (p.u.)", low=0.5, high=7, step=0.5, value=2.35),
+    line=Choice("Line", [(1, 3), (2, 3)], value=(1, 3)),
+)
+def turning_weights(stage: tuple[Axes, Network], load: float, line: tuple[int, int]) -> str:
+    """Each bus's weight in one line's flow, as an arrow in the complex plane. The rings mark the
+    conjugates of the current divider's factors, which no load can move.
+    """
+    ax, network = stage
+    point = solve(network.with_load(3, p=load))
+    weight_arrows(point, line, ax)
+    ratio = point.voltage[line[0]] / point.voltage[3]
+    crossed = divide_flow(point, line).q_due_to_p.sum()
+    return (
+        f"Bus 3's weight is turned by {np.angle(ratio, deg=True):.1f}° and stretched by "
+        f"{abs(ratio):.2f}. Reactive flow due to P: {format_value(crossed, 3)} p.u."
+    )

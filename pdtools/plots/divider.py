@@ -1,0 +1,126 @@
+"""Pictures of the power divider: a flow built up term by term, its weights, and share maps."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from pdtools.dividers import current_sensitivities
+from pdtools.dividers.power import end_at, end_weights
+from pdtools.network import BranchKey, OperatingPoint
+from pdtools.plots import style
+from pdtools.plots.one_line import one_line
+from pdtools.plots.phasors import phasor
+from pdtools.plots.tables import format_value
+
+Positions = Mapping[Any, tuple[float, float]]
+
+# The high-voltage buses 1 to 5 lie below the transformers, and no two branches cross.
+CASE14_POSITIONS: Positions = {
+    1: (0.0, 0.7),
+    2: (1.2, 0.0),
+    3: (3.9, 0.0),
+    4: (3.0, 1.3),
+    5: (1.2, 1.3),
+    6: (1.2, 2.7),
+    7: (4.4, 1.5),
+    8: (5.3, 0.8),
+    9: (4.4, 2.7),
+    10: (3.3, 2.9),
+    11: (2.3, 2.5),
+    12: (0.0, 3.9),
+    13: (2.0, 3.9),
+    14: (4.4, 3.9),
+}
+
+
+def waterfall(shares: pd.DataFrame, ax: Axes | None = None, *, part: str = "p") -> Axes:
+    """Lay the terms of `divide_flow` end to end, so that the last one ends at the flow.
+
+    `part` is ``"p"`` for the active flow, or ``"q"`` for the reactive one.
+    """
+    ax = style.axes(ax, height=2.8)
+    terms = np.concatenate([shares[f"{part}_due_to_p"], shares[f"{part}_due_to_q"]])
+    level, count = np.cumsum(terms), len(shares)
+    heights, feet = np.append(terms, level[-1]), np.append(level - terms, 0)
+    slots = np.arange(len(heights))
+    colours = [style.ACTIVE] * count + [style.REACTIVE] * count + [style.INK]
+    ax.bar(slots, heights, 0.7, feet, color=colours)
+    ax.hlines(level, slots[:-1] - 0.35, slots[1:] + 0.35, color=style.MUTED, linewidth=0.8)
+    ax.axhline(0, color=style.INK, linewidth=0.8)
+    for slot, height, foot in zip(slots, heights, feet, strict=True):
+        low, high = sorted((foot, foot + height))
+        edge, offset = (high, 3) if low + high >= 0 else (low, -11)
+        label = format_value(height, 3)
+        ax.annotate(
+            label, (slot, edge), (0, offset), textcoords="offset points", ha="center", size=9
+        )
+    ax.set_xticks(slots, [*(f"${s}_{{{bus}}}$" for s in "PQ" for bus in shares.index), "flow"])
+    ax.set(xlabel="term due to", ylabel=f"{'active' if part == 'p' else 'reactive'} flow (p.u.)")
+    ax.grid(False, axis="x")
+    ax.use_sticky_edges = False
+    ax.margins(y=0.12)
+    return ax
+
+
+def weight_arrows(point: OperatingPoint, branch: BranchKey, ax: Axes | None = None) -> Axes:
+    """Draw each bus's weight in the complex plane, with a ring where its conjugate kappa lies."""
+    ax = style.axes(ax, height=2.6)
+    kappa, weight = (
+        current_sensitivities(point.network, branch),
+        end_weights(point, end_at(point, branch)),
+    )
+    for bus, start, w in zip(kappa.index, np.conj(kappa), weight, strict=True):
+        colour = style.bus_colour(bus)
+        phasor(ax, w, colour)
+        ax.plot(start.real, start.imag, "o", color=colour, markerfacecolor="white", zorder=4)
+        side = (0, 8) if w.imag >= 0 else (0, -15)
+        ax.annotate(f"bus {bus}", (w.real, w.imag), side, textcoords="offset points", ha="center")
+        ax.update_datalim([(w.real, w.imag)])
+    ax.axhline(0, color=style.MUTED, linewidth=0.8, zorder=1)
+    ax.axvline(0, color=style.MUTED, linewidth=0.8, zorder=1)
+    ax.set(xlabel="real part", ylabel="imaginary part", aspect="equal")
+    return ax
+
+
+def share_maps(
+    point: OperatingPoint,
+    branch: BranchKey,
+    percent: Mapping[str, pd.Series],
+    *,
+    positions: Positions | None = None,
+    least: float = 5,
+) -> Figure:
+    """Colour the buses by their shares of one branch, on a one-line diagram for each title.
+
+    The diagrams stand in rows of two and share one scale. A share is written beside its bus if
+    it is at least `least` per cent, or is the largest of its diagram.
+    """
+    rows = -(-len(percent) // 2)
+    figure, panels = style.figure(rows, 2, height=2.8 * rows + 0.6)
+    limit = max(shares.abs().max() for shares in percent.values())
+    scale = ScalarMappable(Normalize(-limit, limit), style.DIVERGING)
+    figure.colorbar(scale, ax=panels, location="bottom", shrink=0.5, aspect=30, label="share (%)")
+    for ax, title in zip(panels.flat, percent, strict=False):
+        ax.set_title(title, size=10, y=0.93)
+        ax.set_axis_off()
+    figure.draw_without_rendering()  # the diagrams are fitted to the room that is left
+    figure.set_layout_engine("none")
+    for ax, shares in zip(panels.flat, percent.values(), strict=False):
+        written = shares[shares.abs() >= min(least, shares.abs().max())]
+        one_line(
+            point,
+            ax,
+            positions=positions,
+            flows=None,
+            bus_values=shares,
+            bus_labels={bus: format_value(s, 1) for bus, s in written.items()},
+            value_range=(-limit, limit),
+            highlight=branch,
+        )
+    return figure
