@@ -38,7 +38,7 @@ def _loss_curve(bus: int) -> list[float]:
 
 def _generation_axes(figure: Figure) -> Any:
     shares, total = figure.subplots(1, 2, width_ratios=[3, 2])
-    shares.set(ylim=(-0.03, 0.1), xlabel="bus", ylabel="share of the loss (p.u.)")
+    shares.set(ylim=(-0.045, 0.095), xlabel="bus", ylabel="share of the loss (p.u.)")
     _prepare_pairs(shares, LOADS, METHOD_TITLES.values())
     total.set(ylim=(0, 0.15), xlabel="local generation (p.u.)", ylabel="feeder loss (p.u.)")
     return shares, total
@@ -66,9 +66,9 @@ def local_generation(axes: Any, output: float, bus: int) -> str:
 
 def _fit_axes(figure: Figure) -> Any:
     lines, voltages = figure.subplots(1, 2, width_ratios=[3, 2])
-    lines.set(ylim=(0, 0.05), xlabel="line", ylabel="fitted value (p.u.)")
+    lines.set(ylim=(0, 0.075), xlabel="line", ylabel="fitted value (p.u.)")
     _prepare_pairs(lines, [f"({m}, {n})" for m, n in LINES], ["resistance", "reactance"])
-    voltages.set(ylim=(0.9, 1.005), xticks=range(1, 6), xlabel="bus", ylabel="voltage (p.u.)")
+    voltages.set(ylim=(0.88, 1.005), xticks=range(1, 6), xlabel="bus", ylabel="voltage (p.u.)")
     return lines, voltages
 
 

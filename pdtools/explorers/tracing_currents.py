@@ -44,10 +44,10 @@ def _key(figure: Figure, colours: dict[str, str]) -> None:
 def _planes(figure: Figure) -> Any:
     axes = figure.subplots(1, 2, sharey=True)
     for bus, ax in enumerate(axes, start=1):
-        ax.set(xlim=(-0.6, 5.4), ylim=(-3, 1.8), aspect="equal", xlabel="real part (p.u.)")
+        ax.set(xlim=(-0.6, 5.4), ylim=(-2.6, 1.6), aspect="equal", xlabel="real part (p.u.)")
         ax.set_title(f"generator {bus}", size="medium")
     axes[0].set_ylabel("imaginary part (p.u.)")
-    colours = {"its current": style.MUTED, "due to load 3": style.SKY, "due to load 4": style.LOAD}
+    colours = {"its current": style.INK, "due to load 3": style.SKY, "due to load 4": style.LOAD}
     _key(figure, colours)
     return axes
 
@@ -64,9 +64,9 @@ def current_by_load(axes: Any, output: float, voltage: float) -> str:
     point = solve(four_bus().with_generator(2, p=output, voltage=voltage))
     parts = trace_currents(point, "downstream", shunts="buses").to_numpy()
     for ax, (due_to_3, due_to_4) in zip(axes, parts, strict=True):
-        phasor(ax, due_to_3 + due_to_4, style.MUTED, width=5)
-        phasor(ax, due_to_3, style.SKY)
-        phasor(ax, due_to_4, style.LOAD, start=due_to_3)
+        phasor(ax, due_to_3 + due_to_4, style.INK, width=1)
+        phasor(ax, due_to_3, style.SKY, width=2.5)
+        phasor(ax, due_to_4, style.LOAD, start=due_to_3, width=2.5)
     gamma = current_coefficients(point, "downstream", shunts="buses").to_numpy()
     of_3, of_4 = (format_value(-value, 2) for value in gamma[1])
     return f"Generator 2 carries {of_3} of load 3's current and {of_4} of load 4's."

@@ -51,7 +51,7 @@ _RULES: dict[str, dict[str, Any]] = {
 
 def _loss_axes(figure: Figure) -> Axes:
     ax = figure.subplots()
-    ax.set(xlim=(-0.6, 2.6), ylim=(-0.4, 0.5), ylabel="share of the loss (p.u.)")
+    ax.set(xlim=(-0.6, 2.6), ylim=(-0.27, 0.37), ylabel="share of the loss (p.u.)")
     ax.set_xticks(range(len(_RULES)), _RULES)
     ax.grid(False, axis="x")
     ax.axhline(0, color=style.INK, linewidth=0.8)

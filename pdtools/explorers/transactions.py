@@ -29,5 +29,5 @@ def trade_shares(panels: dict[Any, Axes], seller: int, buyer: int, power: float)
     for method, ax in panels.items():
         trade = trace_transaction(point, seller, buyer, power, "downstream", method, shunts="buses")
         share_grid(trade.change.real.table().loc[[1, 2, 3], [*_LOADS, "loss"]] / power, ax)
-    extra = format_value(trade.point.loss - point.loss, 4)
+    extra = format_value(trade.point.loss - point.loss, 5)
     return f"The loss changes by {extra} p.u., which the slack at bus 1 makes up."

@@ -133,7 +133,7 @@ def _fit(feeds: dict[int, int], x_over_r: float, pull: float) -> tuple[Array, fl
         return np.asarray((nudged[:-1] - nudged[-1]).T / step)
 
     low, high = np.repeat([[np.log(1e-5), np.log(0.1), -1], [np.log(0.06), np.log(10), 1]], 4, 1)
-    start = np.clip(np.r_[np.log([0.005] * 4 + [x_over_r] * 4), 0.3 * _P[0]], low, high)
+    start = np.r_[np.log([0.005] * 4 + [1.5] * 4), 0.3 * _P[0]]
     best = least_squares(
         lambda unknowns: errors(unknowns[None])[0], start, slopes, (low, high), ftol=1e-4
     )

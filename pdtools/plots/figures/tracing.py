@@ -1,6 +1,7 @@
 """Figs. 7 to 11 of Chen and Dhople, "Tracing Power with Circuit Theory"."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -17,19 +18,26 @@ from pdtools.tracing import Trace, trace, trace_transaction
 FOUR_BUS_POSITIONS = {1: (0, 1), 2: (1.6, 1), 3: (0, 0), 4: (1.6, 0)}
 FEEDER_POSITIONS = {1: (0, 0), 2: (1, 0), 3: (2, 0), 4: (3, 0.45), 5: (3, -0.45)}
 NINE_BUS_POSITIONS = {
-    2: (-2.6, 1.5), 8: (-1.3, 1.5), 7: (0, 1.5), 6: (1.3, 1.5), 3: (2.6, 1.5),
-    9: (-1.3, 0.5), 5: (1.3, 0.5), 4: (0, 0.1), 1: (0, -0.7),
+    2: (-2.6, 1.5),
+    8: (-1.3, 1.5),
+    7: (0, 1.5),
+    6: (1.3, 1.5),
+    3: (2.6, 1.5),
+    9: (-1.3, 0.5),
+    5: (1.3, 0.5),
+    4: (0, 0.1),
+    1: (0, -0.7),
 }
 
 
-def side_by_side(traces: Mapping[str, Trace], height: float = 3.2) -> Figure:
-    """A flow diagram for each trace, under its title."""
+def side_by_side(traces: Mapping[str, Trace], height: float = 3.2, **options: Any) -> Figure:
+    """A flow diagram for each trace, under its title. The options are `flow_diagram`'s."""
     figure, axes = style.figure(1, len(traces), height=height)
     for ax, title in zip(axes, traces, strict=True):
         ax.set_title(title, size="medium")
         ax.set_axis_off()
     for ax, result in zip(axes, traces.values(), strict=True):
-        flow_diagram(result, ax)
+        flow_diagram(result, ax, **options)
     return figure
 
 
@@ -43,7 +51,7 @@ def figure_8() -> Figure:
     """Each load's share of the feeder's loss, without and with generation at bus 5."""
     figure, axes = style.figure(2, 1, height=4.2)
     for ax, (case, point) in zip(axes, feeder_cases().items(), strict=True):
-        ax.set_title(f"case {case}: loss {point.loss:.4f} p.u.", size="medium", loc="left")
+        ax.set_title(f"case {case}: loss {point.loss:.3f} p.u.", size="medium", loc="left")
         loss = trace(point, "upstream").real.loss
         one_line(
             point,
