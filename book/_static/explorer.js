@@ -50,14 +50,14 @@
     });
   }
 
-  // A link names the explorer and its setting: ?explorer=line_shares&load=3#explorer-line-shares
+  // A link holds the setting, as in ?line_shares.q=0.5#explorer-line-shares. A bare "q" would
+  // start the site's search.
   function addLink(root, controls) {
     const name = root.dataset.name;
+    const key = (each) => `${name}.${each.field.name}`;
     addButton(root, "Copy link", "Copy a link that opens at this setting", async (button) => {
       const link = new URL(location.href);
-      link.search = new URLSearchParams([
-        ["explorer", name], ...controls.map((each) => [each.field.name, each.text]),
-      ]);
+      link.search = new URLSearchParams(controls.map((each) => [key(each), each.text]));
       link.hash = `explorer-${name.replaceAll("_", "-")}`;
       history.replaceState(null, "", link);
       try {
@@ -70,9 +70,8 @@
     });
 
     const asked = new URLSearchParams(location.search);
-    if (asked.get("explorer") !== name) return;
     for (const each of controls) {
-      const position = each.stops.indexOf(asked.get(each.field.name));
+      const position = each.stops.indexOf(asked.get(key(each)));
       if (position >= 0) each.position = position;
     }
   }

@@ -34,7 +34,7 @@ def site():
 
 @pytest.fixture
 def visit(site, browser):
-    """Open a page from disk. An outside request, a missing file or a script error fails the test."""
+    """Open a page from disk. An outside request, a missing file or a script error fails."""
     problems, tabs = [], []
 
     def open_page(name, **options):

@@ -78,6 +78,7 @@ def lab(tmp_path):
         "--allow-root",
         "--ip=127.0.0.1",
         "--port=0",
+        "--LabApp.expose_app_in_browser=True",
         "--LabApp.news_url=None",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -103,10 +104,9 @@ def lab(tmp_path):
 def test_a_slider_moves_the_picture_in_jupyterlab(browser, lab):
     with browser.new_page(viewport={"width": 1400, "height": 12_000}) as tab:
         tab.set_default_timeout(180_000)
-        tab.goto(lab("03-power-divider.ipynb"))
+        tab.goto(lab("01-networks.ipynb"))
         tab.get_by_text("| Idle").wait_for()
-        tab.get_by_role("menuitem", name="Run", exact=True).click()
-        tab.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        tab.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
 
         explorer = tab.locator(".widget-vbox:has([role=slider])").first
         picture = explorer.locator("img.widget-image")

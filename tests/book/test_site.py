@@ -13,12 +13,12 @@ PAGES = {page.name: page for page in pages()}
 WITH_EXPLORER = "teaching/writing-explorers"
 PHONE = {"width": 360, "height": 740}
 
-UNRENDERED_MATHS = """() => {
+UNRENDERED_MATHS = r"""() => {
   const broken = "mjx-merror, mjx-mtext[style*=red], .math:not(:has(mjx-container))";
   const article = document.querySelector("article").cloneNode(true);
   const found = [...article.querySelectorAll(broken)].map((each) => each.textContent);
   article.querySelectorAll("pre, code, script, style, .math").forEach((each) => each.remove());
-  return found.concat(article.textContent.match(/\\$[^$\\s]*[_^\\\\][^$]*\\$|\\\\[a-zA-Z]{2,}/g) ?? []);
+  return found.concat(article.textContent.match(/\$[^$\s]*[_^\\][^$]*\$|\\[a-zA-Z]{2,}/g) ?? []);
 }"""
 # What the reader sees: the picture as the browser paints it.
 PIXELS = """async (image) => {

@@ -112,10 +112,9 @@ class Converter:
 
     def _cited(self, page: Page) -> list[str]:
         citations = [role for role in _ROLE.finditer(page.source) if "cite" in role["role"]]
-        return sorted(
-            f"{', '.join(self._author_and_year(key))}. *{_plain(self._works[key].fields['title'])}*."
-            for key in {key for role in citations for key in _keys(role)}
-        )
+        keys = {key for role in citations for key in _keys(role)}
+        titles = {key: _plain(self._works[key].fields["title"]) for key in keys}
+        return sorted(f"{', '.join(self._author_and_year(key))}. *{titles[key]}*." for key in keys)
 
 
 def _keys(citation: re.Match[str]) -> list[str]:
