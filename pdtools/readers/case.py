@@ -16,6 +16,7 @@ from pdtools.readers.matlab import columns
 FIELDS = ("baseMVA", "bus", "gen", "branch")
 """What a case must have, in the order in which a version 1 file returns it."""
 
+_COLUMNS_OF_TO_PPC = 22  # a net's own _ppc has more, which change the power flow
 _EQUIPMENT_LEFT_OUT = {
     "DC grid": ("busdc", "convdc", "branchdc", "bus_dc", "branch_dc", "vsc"),
     "three-phase network": ("bus3p", "line3p", "xfmr3p", "load3p", "gen3p"),
@@ -54,6 +55,8 @@ def from_case(case: Mapping[str, Any], name: str = "") -> Network:
         raise PdtoolsError("the bus table is empty; give it a row for each bus")
     gen = _Table(case, "gen", columns.GEN, last="GEN_STATUS")
     branch = _Table(case, "branch", columns.BRANCH, last="BR_STATUS")
+    if "internal" in case and np.shape(case["branch"])[-1] > _COLUMNS_OF_TO_PPC:
+        raise PdtoolsError("this is the inside of a pandapower net; give load the net itself")
     with np.errstate(all="ignore"):  # Network names the row that holds a NaN or an infinity
         network = Network(
             _buses(case, bus, base_mva),
@@ -129,6 +132,9 @@ def _numbers(value: Any, what: str) -> Array:
 
 def _texts(case: Mapping[str, Any], field: str, table: _Table) -> Any:
     """Return the names that go with a table's rows, or blanks."""
+    if case.get(field, ()) is None:
+        warn(f"{field} is left out; save it as a cell array of text, made with cellstr.")
+        return ""
     given = np.asarray(case.get(field, ()), dtype=object).ravel().tolist()
     if len(given) == len(table):
         return [entry.strip() if isinstance(entry, str) else "" for entry in given]

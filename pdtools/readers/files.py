@@ -10,6 +10,12 @@ from typing import NamedTuple
 from pdtools.errors import PdtoolsError, PdtoolsWarning
 from pdtools.readers import limits
 
+FORMATS = (
+    "pdtools reads MATPOWER cases (.m, .mat or by name), bus and branch tables (.csv or .xlsx), "
+    "pandapower nets (.json or the net itself) and PYPOWER dicts"
+)
+"""The list for a message about a format that is not read."""
+
 _MARKS = (  # UTF-32 first, because its mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

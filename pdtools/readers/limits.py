@@ -1,6 +1,6 @@
 """How much a file may ask for.
 
-The largest standard case, with 82,000 buses, is a 22 MB file whose largest table holds
+The largest standard case, with 82,000 buses, is a 23 MB file whose largest table holds
 2.2 million numbers. Every limit is checked before the memory is taken.
 """
 
@@ -13,7 +13,7 @@ MAX_ELEMENTS = 20_000_000
 """Entries in one array or table."""
 
 MAX_WORK = 200_000_000
-"""Entries in all the arrays that a ``.m`` file computes."""
+"""Entries in all the arrays that a ``.m`` file works on."""
 
 MAX_TOKENS = 1_000_000
 """Names, operators and numbers in a ``.m`` file, apart from rows of plain values."""
@@ -28,6 +28,15 @@ def check_bytes(size: int, what: str) -> None:
         raise PdtoolsError(
             f"{what} is over the size limit of {MAX_FILE_BYTES // 2**20} MB; "
             "save the network alone, without other data"
+        )
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    """Refuse a file that holds too many of something."""
+    if count > limit:
+        raise PdtoolsError(
+            f"the file is over the limit of {limit:,} {what}; save the network alone, "
+            "without other data"
         )
 
 

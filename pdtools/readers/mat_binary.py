@@ -59,12 +59,8 @@ class _Reader:
     def _elements(self, data: memoryview) -> _Elements:
         start = 0
         while start < len(data):
-            self._element_count += 1
-            if self._element_count > 4 * limits.MAX_TOKENS:  # four make up one string
-                raise PdtoolsError(
-                    f"the file is over the limit of {limits.MAX_TOKENS:,} separate values; "
-                    "save the network alone, without other data"
-                )
+            self._element_count += 1  # five make up one array
+            limits.check_count(self._element_count // 5, limits.MAX_TOKENS, "separate values")
             kind, length = struct.unpack_from(f"{self._order}II", data, start)
             if kind >> 16:  # up to four bytes share the eight of the tag
                 kind, length, first, end = kind & 0xFFFF, kind >> 16, start + 4, start + 8

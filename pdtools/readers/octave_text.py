@@ -87,11 +87,7 @@ class _Reader:
 
     def _counted(self) -> None:
         self._count += 1
-        if self._count > limits.MAX_TOKENS:
-            raise PdtoolsError(
-                f"the file is over the limit of {limits.MAX_TOKENS:,} separate values; "
-                "save the network alone, without other data"
-            )
+        limits.check_count(self._count, limits.MAX_TOKENS, "separate values")
 
     def _variable(self, depth: int) -> tuple[str, Any]:
         limits.check_nesting(depth)
@@ -126,7 +122,7 @@ class _Reader:
         return numbers.reshape(shape, order="C" if by_rows else "F")
 
     def _strings(self) -> str | list[str]:
-        if self._next_key() == "ndims" and not math.prod(self._shape()):
+        if self._next_key() == "ndims" and 0 in self._shape():
             return ""
         rows = []
         for _ in range(int(self._value_of("elements"))):

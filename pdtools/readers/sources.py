@@ -12,6 +12,7 @@ import pandas as pd
 from pdtools.errors import CaseError, PdtoolsError
 from pdtools.network import Network
 from pdtools.readers.case import from_case
+from pdtools.readers.files import FORMATS
 from pdtools.readers.m_file import read_m_file
 from pdtools.readers.mat_file import read_mat_file
 from pdtools.readers.nets.json_file import read_pandapower_json
@@ -19,10 +20,6 @@ from pdtools.readers.nets.mapping import from_pandapower
 from pdtools.readers.standard_cases import standard_cases
 from pdtools.readers.tables import pairs
 
-_FORMATS = (
-    "pdtools reads MATPOWER cases (.m, .mat or by name), bus and branch tables (.csv or .xlsx), "
-    "pandapower nets (.json or the net itself) and PYPOWER dicts"
-)
 _OTHER_FORMATS = {
     **dict.fromkeys((".raw", ".rawx", ".sav"), ("PSS/E", "convert it with MATPOWER's psse2mpc")),
     **dict.fromkeys((".cdf", ".cf"), ("IEEE common format", "convert it with MATPOWER's cdf2mpc")),
@@ -89,7 +86,7 @@ def load(source: object, *, encoding: str | None = None) -> Network:
             with _errors_from("Tables"):
                 return pairs.read_pair(tables, encoding)
     hint = "call it first" if callable(source) else "give a case's name or a file's path"
-    raise CaseError(f"A {type(source).__name__} is not a network; {hint} ({_FORMATS}).")
+    raise CaseError(f"A {type(source).__name__} is not a network; {hint} ({FORMATS}).")
 
 
 def source_files(source: str | os.PathLike[str]) -> list[Path]:
@@ -156,4 +153,4 @@ def _read(path: Path, encoding: str | None) -> Network:
         case ".json":
             return read_pandapower_json(path, encoding)
     what, remedy = _OTHER_FORMATS.get(suffix, ("this format", "convert or rename the file"))
-    raise PdtoolsError(f"{what} is not read, so {remedy}; {_FORMATS}")
+    raise PdtoolsError(f"{what} is not read, so {remedy}; {FORMATS}")

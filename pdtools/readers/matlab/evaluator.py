@@ -52,7 +52,7 @@ class _Evaluator:
         return []
 
     def _holds(self, condition: tree.Expression) -> bool:
-        truth = values.logical(self._value(condition, in_condition=True))
+        truth = values.logical(self._counted(self._value(condition, in_condition=True)))
         return bool(truth.size and truth.all())
 
     def _assignment(self, statement: tree.Assignment) -> None:
@@ -75,9 +75,9 @@ class _Evaluator:
                 self.variables[target.name] = self._updated(old, target.steps, result, deletes)
 
     def _bare(self, source: tree.Expression) -> None:
-        known = self.variables.keys() | self._local_functions
         name = source.name if isinstance(source, tree.Reference) else ""
-        if not isinstance(source, tree.Reference) or name in known:
+        is_own = name in self.variables or name in self._local_functions
+        if is_own or not isinstance(source, tree.Reference):
             self._value(source)
         elif name == "define_constants":
             self.variables |= {k: values.from_numpy(n) for k, n in columns.CONSTANTS.items()}
@@ -112,7 +112,8 @@ class _Evaluator:
             return fields | {name: self._updated(fields.get(name), deeper, new, deletes)}
         if deeper:
             raise unsupported("assigning into an array of structs or into a cell's contents")
-        matrix = np.empty((0, 0)) if old is None else values.array(old)
+        # A new variable takes the type of what is put into it, whereas [] is numeric.
+        matrix = np.empty((0, 0), bool) if old is None else values.array(old)
         subscripts = self._subscripts(matrix, step)
         if deletes and step.kind == "(":
             result = indexing.delete(matrix, subscripts)
@@ -157,28 +158,20 @@ class _Evaluator:
         return values.from_numpy(self._ends[-1])
 
     def _chain(self, node: tree.Chain, in_condition: bool) -> Value:
-        in_condition &= all(symbol in "||&&" for symbol, _ in node.rest)
+        # In the condition of an if, MATLAB cuts | and & short too.
+        in_condition &= all(symbol in ("|", "&", "||", "&&") for symbol, _ in node.rest)
         left = self._value(node.first, in_condition=in_condition)
         for symbol, operand in node.rest:
+            self._counted(left)
+            is_lazy = symbol in ("&&", "||") or (in_condition and values.shape_of(left) == (1, 1))
             if operand is None:
                 left = operators.unary(symbol, left)
-            elif symbol in ("&&", "||"):
-                truth = _one_truth(left)
-                settled = truth == (symbol == "||")
-                left = values.from_numpy(truth if settled else _one_truth(self._value(operand)))
-            # In the condition of an if, MATLAB cuts | and & short too.
-            elif (
-                in_condition
-                and values.shape_of(left) == (1, 1)
-                and _one_truth(left) == (symbol == "|")
-            ):
+            elif is_lazy and operators.truth(left) == symbol.startswith("|"):
                 left = values.logical(left)
             else:
-                left = operators.binary(
-                    symbol, left, self._value(operand, in_condition=in_condition)
-                )
-            self._counted(left)
-        return left
+                right = self._value(operand, in_condition=in_condition)
+                left = operators.binary(symbol, left, self._counted(right))
+        return self._counted(left)
 
     def _matrix(self, node: tree.Matrix) -> Value:
         rows: list[Value] = []
@@ -253,9 +246,3 @@ class _Evaluator:
             raise unsupported(f"'{node.name:.60}', which is not a variable or a known function,")
         results = functions.call(node.name, self._arguments(node), outputs)
         return [self._counted(result) for result in results]
-
-
-def _one_truth(value: Value) -> bool:
-    if values.shape_of(value) != (1, 1):
-        raise PdtoolsError(f"&& and || need one value, not {values.describe(value)}; use & or |")
-    return bool(values.logical(value).item())

@@ -22,6 +22,7 @@ from pdtools.readers.matlab.values import (
     in_cell,
     is_cell,
     numeric,
+    ordered,
     real,
     scalar,
     shape_of,
@@ -72,9 +73,13 @@ def _repmat(x: Value, *sizes: Value) -> Array:
 
 
 def _reshape(x: Value, *sizes: Value) -> Array:
-    shape = [-1 if shape_of(size) == (0, 0) else whole(size) for size in sizes[1:] and sizes]
+    shape = (
+        list(_shape(*sizes))
+        if len(sizes) != 2
+        else [-1 if shape_of(n) == (0, 0) else whole(n) for n in sizes]
+    )
     try:
-        return array(x).reshape(shape if len(shape) == 2 else _shape(*sizes), order="F")
+        return array(x).reshape(shape, order="F")
     except (ValueError, OverflowError):
         raise PdtoolsError(f"{describe(x)} does not have that many entries") from None
 
@@ -168,6 +173,9 @@ FUNCTIONS: dict[str, Law] = {
     "cell": lambda *sizes: np.tile(in_cell(np.empty((0, 0))), _shape(*sizes)),
     "repmat": _repmat,
     "reshape": _reshape,
+    "transpose": lambda x: array(x).T,
+    "flipud": lambda x: array(x)[::-1],
+    "fliplr": lambda x: array(x)[:, ::-1],
     "linspace": _linspace,
     "horzcat": lambda *parts: concatenate(parts, 1),
     "vertcat": lambda *parts: concatenate(parts, 0),
@@ -177,7 +185,7 @@ FUNCTIONS: dict[str, Law] = {
     "isempty": lambda x: 0 in shape_of(x),
     "find": _find,
     "ismember": _ismember,
-    "unique": lambda x: _set(np.unique(real(x), equal_nan=False), like=x),
+    "unique": lambda x: _set(np.unique(ordered(x), equal_nan=False), like=x),
     "setdiff": lambda x, y: _set(np.setdiff1d(real(x), real(y)), like=x),
     "strcmp": _strcmp,
     "num2str": _num2str,

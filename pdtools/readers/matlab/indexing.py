@@ -6,7 +6,15 @@ import numpy as np
 
 from pdtools.errors import PdtoolsError
 from pdtools.readers import limits
-from pdtools.readers.matlab.values import Array, describe, in_cell, is_cell, real, unsupported
+from pdtools.readers.matlab.values import (
+    Array,
+    describe,
+    in_cell,
+    is_cell,
+    logical,
+    real,
+    unsupported,
+)
 
 Subscripts = Sequence[Array | None]
 """One or two indices, with ``None`` for ``:``."""
@@ -31,8 +39,10 @@ def read(matrix: Array, subscripts: Subscripts) -> Array:
 
 def assign(matrix: Array, subscripts: Subscripts, value: Array, *, in_place: bool) -> Array:
     """Return the matrix after ``matrix(subscripts) = value``, grown if need be."""
-    if matrix.size and is_cell(matrix) != is_cell(value):
+    if is_cell(matrix) != is_cell(value) and (matrix.size or is_cell(matrix)):
         raise PdtoolsError(f"cannot put {describe(value)} into {describe(matrix)}")
+    if matrix.size and matrix.dtype == bool:  # mask(k) = 1 leaves a mask
+        value = logical(value)
     sizes = extents(matrix, len(subscripts))
     if matrix.shape == (0, 0) and len(sizes) == 2:
         sizes = _extents_from(value, subscripts)
@@ -41,7 +51,7 @@ def assign(matrix: Array, subscripts: Subscripts, value: Array, *, in_place: boo
     limits.check_shape(counts[0], counts[-1] if len(counts) == 2 else 1)
     _check_fit(value, counts)
     shape = _grown_shape(matrix, [int(place.max(initial=-1)) + 1 for place in places])
-    dtype = np.result_type(matrix, value) if matrix.size else value.dtype
+    dtype = np.result_type(matrix, value)
     if not in_place or shape != matrix.shape or dtype != matrix.dtype:
         limits.check_shape(*shape)
         grown = np.zeros(shape, dtype)

@@ -13,6 +13,7 @@ from pdtools.readers.matlab.values import (
     from_numpy,
     logical,
     numeric,
+    ordered,
     real,
     shape_of,
     unsupported,
@@ -59,9 +60,9 @@ def _extreme(
     law: np.ufunc, x: Value, y: Value | None = None, dimension: Value | None = None
 ) -> Any:
     """Return ``max(x, y)``, or ``[value, place] = max(x, [], dimension)``."""
-    numbers = real(x)
+    numbers = ordered(x)
     if y is not None and dimension is None:
-        return broadcast(law, numbers, real(y))
+        return broadcast(law, numbers, ordered(y))
     if y is not None and shape_of(y) != (0, 0):
         raise unsupported("max or min of two arrays along a dimension")
     axis = _axis(numbers, dimension)
@@ -77,7 +78,7 @@ def _cumsum(x: Value, dimension: Value | None = None) -> Any:
 
 def _sort(x: Value) -> Any:
     axis = _axis(real(x), None)
-    return np.sort(real(x), axis), np.argsort(real(x), axis, kind="stable") + 1
+    return np.sort(ordered(x), axis), np.argsort(real(x), axis, kind="stable") + 1
 
 
 def _of_one(law: Law, convert: Callable[[Value], Array]) -> Law:
@@ -96,7 +97,8 @@ _OF_COMPLEX: dict[str, Law] = {
     "double": np.asarray,
     "deg2rad": lambda x: x * _DEGREE,
     "rad2deg": lambda x: x / _DEGREE,
-} | {
+}
+_OF_COMPLEX |= {
     name: getattr(np, name)
     for name in (
         *("abs", "real", "imag", "conj", "angle", "exp", "isnan", "isinf", "isfinite"),
@@ -131,6 +133,7 @@ MATHS: dict[str, Law] = {
     "asind": lambda x: np.arcsin(_within_one(x)) / _DEGREE,
     "acosd": lambda x: np.arccos(_within_one(x)) / _DEGREE,
     "atan2": _of_two(np.arctan2),
+    "atan2d": _of_two(lambda y, x: np.arctan2(y, x) / _DEGREE),
     "hypot": _of_two(np.hypot),
     "complex": _of_two(lambda x, y: x + 1j * y),
     "mod": _of_two(lambda x, y: np.where(y == 0, x, _remainder(np.floor, x, y))),
@@ -139,6 +142,7 @@ MATHS: dict[str, Law] = {
     "round": _round,
     "logical": logical,
     "not": lambda x: ~logical(x),
+    "xor": lambda x, y: broadcast(np.logical_xor, logical(x), logical(y)),
     "nnz": lambda x: from_numpy(np.count_nonzero(numeric(x))),
     "sum": partial(_reduce, np.sum),
     "prod": partial(_reduce, np.prod),

@@ -18,6 +18,7 @@ from pdtools.readers.matlab.values import (
     numeric,
     real,
     scalar,
+    shape_of,
     unsupported,
 )
 
@@ -31,7 +32,7 @@ def _power(base: Array, exponent: Array) -> Any:
 
 def _comparable(value: Value) -> Array:
     if isinstance(value, str):
-        return np.array([[float(ord(letter)) for letter in value]])
+        return np.frombuffer(value.encode("utf-32-le", "replace"), "<u4")[None, :].astype(float)
     return numeric(value)
 
 
@@ -63,6 +64,13 @@ def broadcast(law: Law, left: Array, right: Array) -> Array:
     return from_numpy(law(left, right))
 
 
+def truth(value: Value) -> bool:
+    """Return an operand of ``&&`` or ``||``."""
+    if shape_of(value) != (1, 1):
+        raise PdtoolsError(f"&& and || need one value, not {describe(value)}; use & or |")
+    return bool(logical(value).item())
+
+
 def unary(symbol: str, value: Value) -> Array:
     """Apply a sign, a negation or a transpose."""
     if symbol == "~":
@@ -79,6 +87,10 @@ def binary(symbol: str, left: Value, right: Value) -> Array:
     if symbol in _ELEMENTWISE:
         law, convert = _ELEMENTWISE[symbol]
         return broadcast(law, convert(left), convert(right))
+    if symbol in ("&&", "||"):
+        return from_numpy(
+            truth(left) & truth(right) if symbol == "&&" else truth(left) | truth(right)
+        )
     a, b = numeric(left), numeric(right)
     by_scalar = {
         "*": a.size == 1 or b.size == 1,
@@ -109,7 +121,7 @@ def colon(parts: list[Value]) -> Array:
     span = (stop - start) / step + allowance / abs(step) if step else -1.0
     count = int(np.clip(np.nan_to_num(np.floor(span)) + 1, 0, 1e18))
     limits.check_shape(1, count)
-    return from_numpy(np.clip(start + step * np.arange(count), *sorted((start, stop))))
+    return from_numpy(np.clip(start + step * np.arange(count), min(start, stop), max(start, stop)))
 
 
 def _mismatch(left: Array, right: Array) -> PdtoolsError:

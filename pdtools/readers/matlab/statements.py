@@ -26,15 +26,10 @@ _COMMANDS = {"clear", "clearvars", "close", "format", "warning", "disp"}
 def parse(text: str) -> Program:
     """Parse a case file, or say on which line it cannot be."""
     tokeniser = Tokeniser(text)
-    parser = None
     try:
-        parser = _Parser(tokeniser)
-        return parser.program()
+        return _Parser(tokeniser).program()
     except PdtoolsError as error:
-        # A line break has been passed by the time it is found to be out of place.
-        at_break = parser is not None and error.args == parser.unexpected().args
-        line = parser.token.line if parser and at_break else tokeniser.line
-        raise PdtoolsError(f"line {line}: {error}") from None
+        raise PdtoolsError(f"line {tokeniser.line}: {error}") from None
 
 
 class _Parser(ExpressionParser):

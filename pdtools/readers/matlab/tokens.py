@@ -56,7 +56,10 @@ class _Bracket(NamedTuple):
 
 
 class Tokeniser:
-    """Iterate over the tokens of a text whose lines end in a line feed."""
+    """Iterate over the tokens of a text whose lines end in a line feed.
+
+    ``line`` is where the latest token starts, or where a fault was found.
+    """
 
     def __init__(self, text: str) -> None:
         self.line = 1
@@ -68,8 +71,10 @@ class Tokeniser:
         self._plain_entries = 0
 
     def __iter__(self) -> Iterator[Token]:
-        spaced = False
+        spaced, counted_to = False, 0
         for _ in range(2 * limits.MAX_TOKENS):  # a token and the space after it
+            self.line += self._text.count("\n", counted_to, self._position)
+            counted_to = self._position
             if rows := self._plain_rows():
                 self._previous = ";"
                 yield rows
@@ -79,7 +84,7 @@ class Tokeniser:
                 yield self._end_of_file()
                 return
             if match.lastgroup in ("space", "block"):
-                self._skip(match)
+                self._position = match.end() if match.lastgroup == "space" else self._block_end()
                 spaced = True
                 continue
             token = Token(",", self.line) if spaced and self._starts_entry() else self._token(match)
@@ -93,10 +98,6 @@ class Tokeniser:
     @property
     def _in_matrix(self) -> bool:
         return bool(self._brackets) and self._brackets[-1].is_matrix
-
-    def _advance(self, position: int) -> None:
-        self.line += self._text.count("\n", self._position, position)
-        self._position = position
 
     def _starts_entry(self) -> bool:
         return (
@@ -115,30 +116,23 @@ class Tokeniser:
             self._no_plain_rows_before = end
             return None
         self._plain_entries += rows.size
-        if self._plain_entries > limits.MAX_ELEMENTS:
-            raise PdtoolsError(
-                f"the file's tables are over the limit of {limits.MAX_ELEMENTS:,} "
-                "entries; save the network alone, without other data"
-            )
-        token = Token("rows", self.line, rows)
-        self._advance(end)
-        return token
+        limits.check_count(self._plain_entries, limits.MAX_ELEMENTS, "entries")
+        self._position = end
+        return Token("rows", self.line, rows)
 
-    def _skip(self, match: re.Match[str]) -> None:
-        if match.lastgroup == "space":
-            return self._advance(match.end())
+    def _block_end(self) -> int:
         depth = 0
         for mark in _BLOCK_MARK.finditer(self._text, self._position):
             depth += 1 if mark[1] == "{" else -1
             if depth == 0:
-                return self._advance(mark.end())
+                return mark.end()
         raise PdtoolsError("this block comment is never closed; is the file cut off?")
 
     def _token(self, match: re.Match[str]) -> Token:
         word, line = match[0], self.line
         if word == '"' or (word == "'" and self._previous not in _VALUE_ENDS):
             return self._string(word)
-        self._advance(match.end())
+        self._position = match.end()
         if match.lastgroup == "number":
             digits = word.lower().replace("d", "e").replace("i", "j")
             return Token("number", line, complex(digits) if "j" in digits else float(digits))
@@ -153,7 +147,7 @@ class Tokeniser:
         match = _STRINGS[quote].match(self._text, self._position)
         if match is None:
             raise PdtoolsError(f"a string has no closing {quote}; is the file cut off?")
-        self._advance(match.end())
+        self._position = match.end()
         return Token("string", self.line, match[1].replace(2 * quote, quote))
 
     def _kind_of_name(self, word: str) -> str:

@@ -30,6 +30,10 @@ def is_cell(value: Value) -> bool:
     return isinstance(value, np.ndarray) and value.dtype == object
 
 
+def _is_logical(value: Value) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype == bool
+
+
 def shape_of(value: Value) -> tuple[int, int]:
     """Return what MATLAB's ``size`` would."""
     if isinstance(value, str):
@@ -63,6 +67,11 @@ def real(value: Value) -> Array:
     if np.iscomplexobj(numbers := numeric(value)):
         raise PdtoolsError("found a complex number where a real one is needed")
     return numbers
+
+
+def ordered(value: Value) -> Array:
+    """Return real numbers or logicals as they are, to be sorted or compared."""
+    return array(value) if _is_logical(value) else real(value)
 
 
 def logical(value: Value) -> Array:
@@ -121,6 +130,13 @@ def in_cell(value: Value) -> Array:
 
 def concatenate(parts: Sequence[Value], axis: int) -> Value:
     """Return ``[a; b]`` for axis 0 and ``[a, b]`` for axis 1."""
+    joined = _joined(parts, axis)
+    # Even [] turns logicals into numbers, and so a mask into indices.
+    has_numbers = any(isinstance(part, np.ndarray) and part.dtype == float for part in parts)
+    return numeric(joined) if has_numbers and _is_logical(joined) else joined
+
+
+def _joined(parts: Sequence[Value], axis: int) -> Value:
     filled = [part for part in parts if 0 not in shape_of(part)]
     if len(filled) <= 1:
         return (filled or parts or [np.empty((0, 0))])[0]

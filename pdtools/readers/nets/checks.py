@@ -7,6 +7,7 @@ import pandas as pd
 
 from pdtools.errors import PdtoolsError, listed
 from pdtools.network.tables import Array
+from pdtools.readers import limits
 from pdtools.readers.files import warn
 
 _CONTROLLED_DEVICES = ("svc", "tcsc", "ssc", "vsc", "vsc_stacked", "vsc_bipolar")
@@ -50,8 +51,8 @@ def check_net(net: Any) -> None:
     for table in _CONTROLLED_DEVICES:
         if len(devices := in_service(net, table)):
             raise PdtoolsError(
-                f"{table} {listed(devices.index)} is a controlled device, which is not modelled; "
-                "take it out of service, or replace it with a gen, shunt or impedance"
+                f"its {table} {listed(devices.index)} is a controlled device, which is not "
+                "modelled; take it out of service, or replace it with a gen, shunt or impedance"
             )
     if len(lines := in_service(net, "dcline")):
         warn(
@@ -73,17 +74,23 @@ def _check_elements(net: Any) -> None:
     if net.bus.index.has_duplicates:
         repeated = net.bus.index[net.bus.index.duplicated()]
         raise PdtoolsError(f"bus {listed(repeated)} is in the net twice; give each its own index")
+    for table in ("bus", "gen", "ext_grid"):  # pandapower makes an array as long as the last index
+        if outside := [n for n in net[table].index if not 0 <= n <= limits.MAX_ELEMENTS]:
+            raise PdtoolsError(
+                f"its {table} index {outside[0]} is not between 0 and {limits.MAX_ELEMENTS:,}; "
+                "renumber with pandapower's create_continuous_elements_index"
+            )
     for table, elements in net.items():
         if not isinstance(elements, pd.DataFrame) or table.startswith(("_", "res_")):
             continue
         for column, buses in elements.filter(regex="^(from_|to_|[hml]v_)?bus$").items():
             if len(unknown := buses[~buses.isin(net.bus.index)]):
                 raise PdtoolsError(
-                    f"{table} {unknown.index[0]} has {unknown.iloc[0]} as its {column}, which is "
-                    "not in the bus table; add or correct it"
+                    f"its {table} {unknown.index[0]} has {unknown.iloc[0]} as its {column}, "
+                    "which is not in the bus table; add or correct it"
                 )
         for column, powers in elements.filter(["p_mw", "q_mvar", "vm_pu", "scaling"]).items():
             if powers.isna().any():
                 raise PdtoolsError(
-                    f"{table} {powers.isna().idxmax()} has NaN as its {column}; give a number"
+                    f"its {table} {powers.isna().idxmax()} has NaN as its {column}; give a number"
                 )

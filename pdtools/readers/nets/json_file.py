@@ -23,9 +23,9 @@ def read_pandapower_json(path: Path, encoding: str | None = None) -> Network:
     try:
         saved = json.loads(files.decode(files.read_bytes(path), encoding).text)
     except (ValueError, RecursionError) as error:
-        raise PdtoolsError(f"the file is not valid JSON ({error}); is it cut off?") from None
+        raise PdtoolsError(f"the file is not valid JSON ({error}); save the net again") from None
     if not isinstance(saved, dict) or saved.get("_class") != "pandapowerNet":
-        raise PdtoolsError("the file is not a pandapower net; write one with pandapower.to_json")
+        raise PdtoolsError(f"the file is not a net from pandapower.to_json; {files.FORMATS}")
     try:
         import pandapower
     except ImportError:

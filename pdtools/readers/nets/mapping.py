@@ -49,8 +49,8 @@ def _buses(net: Any, model: Model, hanging: pd.Index) -> Buses:
         shunt=np.where(hangs, 0, bus["GS"] + 1j * bus["BS"]) / net.sn_mva,
         start=np.exp(1j * np.deg2rad(bus["VA"])),
         base_kv=bus["BASE_KV"],
-        zone=_filled(net.bus, "zone", 1) + [1] * len(model.added_names),
-        name=[*map(str, _filled(net.bus, "name", "")), *model.added_names],
+        zone=np.array(_filled(net.bus, "zone", 1) + [1] * len(model.added_names), object),
+        name=np.array([*map(str, _filled(net.bus, "name", "")), *model.added_names]),
     )
 
 
@@ -61,7 +61,10 @@ def _branches(model: Model, hanging: pd.Index) -> Branches:
     ratio = np.where(branch["TAP"] == 0, 1, branch["TAP"])
     closed = branch["BR_STATUS"] > 0
     for faulty, fault in (
-        (~np.isfinite(impedance + shunt + ratio), "has NaN among its parameters; give numbers"),
+        (
+            ~np.isfinite(impedance + shunt + ratio),
+            "has NaN or infinity among its parameters; give numbers",
+        ),
         (impedance == 0, "has no impedance; give it a small reactance, or use a switch"),
         (
             (branch["BR_R_ASYM"] != 0) | (branch["BR_X_ASYM"] != 0),
@@ -73,7 +76,7 @@ def _branches(model: Model, hanging: pd.Index) -> Branches:
         ),
     ):
         if (faulty & closed).any():
-            raise PdtoolsError(f"{names[(faulty & closed).argmax()]} {fault}")
+            raise PdtoolsError(f"its {names[(faulty & closed).argmax()]} {fault}")
 
     def then(column: Any, for_hanging: Any) -> Array:
         return np.append(column, np.broadcast_to(for_hanging, len(hanging)))
@@ -88,7 +91,7 @@ def _branches(model: Model, hanging: pd.Index) -> Branches:
         shunt_to=then((shunt + branch["BR_G_ASYM"] + 1j * branch["BR_B_ASYM"]) / 2, 0),
         tap=then(ratio * np.exp(1j * np.deg2rad(branch["SHIFT"])), 1),
         in_service=then(closed, True),
-        name=names + ["closed switch"] * len(hanging),
+        name=then(names, "closed switch"),
     )
 
 
@@ -117,7 +120,7 @@ def _generators(net: Any, model: Model) -> Generators:
         in_service=column("in_service", True),
         p_max=column("max_p_mw", np.inf) / net.sn_mva,
         fuel=column("type", "").astype(str).tolist(),
-        name=[f"{kind} {number}" for kind, table in tables.items() for number in table.index],
+        name=np.array([f"{kind} {n}" for kind, table in tables.items() for n in table.index]),
     )
 
 

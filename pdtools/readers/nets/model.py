@@ -95,7 +95,10 @@ def _built(net: Any) -> Any:
     built._ppc = None
     try:
         # A branch with no impedance fails after the model is built, and is named later.
-        with suppress(pandapower.LoadflowNotConverged, FloatingPointError):
+        with (
+            suppress(pandapower.LoadflowNotConverged, FloatingPointError),
+            np.errstate(all="ignore"),
+        ):
             pandapower.runpp(built, init="flat", max_iteration=0, numba=False, lightsim2grid=False)
         if built._ppc is None or not len(built._ppc["gen"]):  # generators are built last
             raise ValueError("a value in a line or a transformer is zero or missing")

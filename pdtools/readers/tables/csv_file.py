@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pdtools.errors import PdtoolsError
-from pdtools.readers import files
+from pdtools.readers import files, limits
 from pdtools.readers.tables import headers
 from pdtools.readers.tables.sheet import Row, Sheet, find_header
 
@@ -17,6 +17,8 @@ def read_csv(path: Path, encoding: str | None = None) -> Sheet | None:
     """Return the table in a file, or ``None`` if it has no bus or branch header."""
     try:
         text, is_assumed = files.decode(files.read_bytes(path), encoding)
+        cells = max(map(text.count, _SEPARATORS)) + text.count("\n")
+        limits.check_count(cells, limits.MAX_ELEMENTS, "cells")
     except PdtoolsError as error:
         raise PdtoolsError(f"{path.name}: {error}") from None
     # The separator is the one that makes sense of the header.
@@ -25,6 +27,7 @@ def read_csv(path: Path, encoding: str | None = None) -> Sheet | None:
         if found := find_header(rows):
             kind, header = found
             sheet = Sheet(path.name, kind, header, _whole(path, header, rows), word="line")
+            sheet.likely_mark = "." if separator == "," else None
             if is_assumed:
                 files.warn_of_assumed_code_page(path, sheet.texts("bus") + sheet.texts("name"))
             return sheet
@@ -55,7 +58,7 @@ def _whole(path: Path, header: Row, rows: Iterator[Row]) -> Iterator[Row]:
         is_data = any(map(str.strip, cells)) and not cells[0].lstrip().startswith("#")
         if is_data and len(cells) < width:
             raise PdtoolsError(
-                f"{path.name}, line {line}: there are {len(cells)} cells for {width} columns; fill "
-                "in the row if it is cut off, or start it with '# ' if it is a remark"
+                f"{path.name}, line {line}: only {len(cells)} of the {width} columns are there; "
+                "fill in the row if it is cut off, or start it with '# ' if it is a remark"
             )
         yield line, cells

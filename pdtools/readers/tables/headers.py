@@ -3,11 +3,18 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from difflib import get_close_matches
+from itertools import zip_longest
 from typing import NamedTuple
+
+from pdtools.errors import PdtoolsError, listed
+from pdtools.readers.files import warn
 
 _ACTIVE, _REACTIVE = ("mw", "kw", "pu"), ("mvar", "kvar", "pu")
 _IMPEDANCE = ("pu", "percent", "ohm", "ohm_per_km")
 _NONE = ("",)
+_REMARKS = ("note", "comment", "remark", "description", "unnamed", "vmin", "vmax")
+_ELECTRICAL_ENDINGS = ("mw", "kw", "var", "pu", "ohm", "percent", "perkm", "deg", "kv")
 
 
 class Column(NamedTuple):
@@ -21,7 +28,7 @@ class Column(NamedTuple):
 
 
 # Each quantity's units, and its other names.
-QUANTITIES: dict[str, dict[str, tuple[tuple[str, ...], str]]] = {
+_QUANTITIES: dict[str, dict[str, tuple[tuple[str, ...], str]]] = {
     "bus": {
         "bus": (_NONE, "bus_i bus_id bus_no bus_number id number node"),
         "name": (_NONE, "bus_name"),
@@ -70,7 +77,7 @@ def squeezed(header: object) -> str:
 
 def _known(table: str) -> dict[str, Column]:
     known: dict[str, Column] = {}
-    for quantity, (units, others) in QUANTITIES[table].items():
+    for quantity, (units, others) in _QUANTITIES[table].items():
         for name in (quantity, *others.split()):
             for unit in units:
                 # "load" alone is active or reactive by its unit, which "pu" does not tell.
@@ -79,31 +86,82 @@ def _known(table: str) -> dict[str, Column]:
     return known
 
 
-COLUMNS = {table: _known(table) for table in QUANTITIES}
+_COLUMNS = {table: _known(table) for table in _QUANTITIES}
 """For each table, the column that each squeezed header names."""
 
-WITHOUT_UNIT = {
+_WITHOUT_UNIT = {
     table: {
         squeezed(name): [Column(quantity, unit) for unit in units]
         for quantity, (units, others) in quantities.items()
         for name in (quantity, *others.split())
     }
-    for table, quantities in QUANTITIES.items()
+    for table, quantities in _QUANTITIES.items()
 }
 """For each table, the columns that a header could mean if it lacks its unit."""
 
 
+_UNITS = {squeezed(column.unit) for known in _COLUMNS.values() for column in known.values()}
+
+
 def table_headed_by(cells: Sequence[object]) -> str | None:
     """Return ``bus`` or ``branch`` if a row is the header of such a table."""
-    headers = {squeezed(cell) for cell in cells}
+    names = {squeezed(cell) for cell in cells}
 
-    def named(table: str) -> set[str]:
-        return {
-            WITHOUT_UNIT[table][h][0].quantity for h in headers & WITHOUT_UNIT[table].keys()
-        } | {COLUMNS[table][h].quantity for h in headers & COLUMNS[table].keys()}
+    def quantities(table: str) -> set[str]:
+        exact = {_COLUMNS[table][name].quantity for name in names & _COLUMNS[table].keys()}
+        bare = _WITHOUT_UNIT[table]
+        return exact | {bare[name][0].quantity for name in names & bare.keys()}
 
-    if named("branch") >= {"from_bus", "to_bus"}:
+    if quantities("branch") >= {"from_bus", "to_bus"}:
         return "branch"
-    return (
-        "bus" if named("bus") & {"bus", "name"} and named("bus") - {"bus", "name", "base"} else None
-    )
+    found = quantities("bus")
+    return "bus" if found & {"bus", "name"} and found - {"bus", "name", "base"} else None
+
+
+def is_row_of_units(cells: Sequence[object]) -> bool:
+    """Tell whether a row holds nothing but units and dashes."""
+    return {squeezed(cell) for cell in cells} <= _UNITS
+
+
+def with_units(header: Sequence[object], units: Sequence[object]) -> list[object]:
+    """Join each column's name to the unit that is written under it."""
+    return [
+        name if squeezed(name).endswith(squeezed(unit)) else f"{name} {unit}"
+        for name, unit in zip_longest(header, units, fillvalue="")
+    ]
+
+
+def identify(table: str, header: Sequence[object], source: str) -> dict[Column, int]:
+    """Return the place of each known column, and refuse or warn of the others."""
+    places: dict[Column, int] = {}
+    unused = []
+    for place, name in enumerate(header):
+        letters = squeezed(name)
+        if (column := _COLUMNS[table].get(letters)) in places:
+            raise PdtoolsError(
+                f"{source}: the columns '{header[places[column]]}' and '{name}' both give "
+                f"{column}; keep one"
+            )
+        if column:
+            places[column] = place
+        elif letters and not letters.startswith(_REMARKS):
+            if fault := _fault_in(table, letters):
+                raise PdtoolsError(f"{source}: the column {str(name)!r:.40} {fault}")
+            unused.append(f"{str(name)!r:.40}")
+    if unused:
+        warn(f"{source}: the column {listed(unused)} is not used.")
+    return places
+
+
+def _fault_in(table: str, letters: str) -> str | None:
+    """Object to an unknown header that looks like a known one, or like electrical data."""
+    known = _COLUMNS[table]
+    if meant := _WITHOUT_UNIT[table].get(letters):
+        return f"has no unit; name it {' or '.join(map(str, meant))}"
+    close = get_close_matches(letters, known, cutoff=0.8)
+    if not (close or letters.endswith(_ELECTRICAL_ENDINGS) or letters in ("p", "q", "g", "z", "y")):
+        return None
+    close = close or get_close_matches(letters, known, cutoff=0.5)
+    guesses = " or ".join(dict.fromkeys(str(known[name]) for name in close))
+    rename = f"rename it, perhaps to {guesses}" if guesses else "rename it"
+    return f"is not known; {rename}, or start its name with 'note' to leave it out"

@@ -39,7 +39,8 @@ def from_sheets(bus: Sheet, branch: Sheet, name: str) -> Network:
         if not len(sheet):
             raise PdtoolsError(f"{sheet.source} has a header but no rows; is it cut off?")
     # A table with only numbers such as 1,050 is read as its partner is.
-    bus.mark, branch.mark = bus.mark or branch.mark, branch.mark or bus.mark
+    bus.likely_mark = bus.likely_mark or branch.mark
+    branch.likely_mark = branch.likely_mark or bus.mark
     stated = _stated_base(bus, branch)
     base_mva = _BASE_UNLESS_GIVEN if np.isnan(stated) else stated
     power = {"mw": 1, "mvar": 1, "kw": 1e-3, "kvar": 1e-3, "pu": stated}
@@ -87,10 +88,10 @@ def _stated_base(bus: Sheet, branch: Sheet) -> float:
     return np.nan
 
 
-def _labels(texts: list[str]) -> list[Any]:
+def _labels(texts: list[str]) -> Array:
     """Return whole numbers if that is what all the texts are."""
     numbers = [_whole_number(text) for text in texts]
-    return texts if None in numbers else numbers
+    return np.array(texts if None in numbers else numbers, object)
 
 
 def _whole_number(text: str) -> int | None:
@@ -128,7 +129,7 @@ def _buses_and_generators(bus: Sheet, power: Mapping[str, float]) -> tuple[Buses
         base_kv=np.nan_to_num(base_kv),
         area=_labels([text or "1" for text in bus.texts("area")]),
         zone=_labels([text or "1" for text in bus.texts("zone")]),
-        name=bus.texts("name") if bus.has("bus") else "",
+        name=np.array(bus.texts("name") if bus.has("bus") else "", object),
     )
     generating = holds | (p != 0) | (q != 0)
     return buses, Generators(
@@ -220,5 +221,5 @@ def _branches(branch: Sheet, buses: Buses, ends: Array, base_mva: float, stated:
         tap=np.where(ratio == 0, 1, ratio) * np.exp(1j * _quantity(branch, "shift", _ANGLE, 0)),
         in_service=closed,
         rating=_quantity(branch, "rating", {"mva": 1, "kva": 1e-3}, 0) / base_mva,
-        name=branch.texts("name"),
+        name=np.array(branch.texts("name"), object),
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pdtools.errors import PdtoolsError, listed
 from pdtools.network import Network
-from pdtools.readers.files import warn
+from pdtools.readers.files import FORMATS, warn
 from pdtools.readers.tables import headers
 from pdtools.readers.tables.csv_file import read_csv
 from pdtools.readers.tables.mapping import from_sheets
@@ -44,6 +44,8 @@ def table_files(path: Path) -> list[Path]:
 def read_csv_files(path: Path, encoding: str | None = None) -> Network:
     """Read the two tables from a folder, or from a file and its partner."""
     tables = {file.name: read_csv(file, encoding) for file in table_files(path)}
+    if path.suffix.lower() == ".txt" and tables.get(path.name) is None:
+        raise PdtoolsError(f"this is not a bus or branch table, so convert or rename it; {FORMATS}")
     if path.is_dir():
         return _from_tables(tables, path.resolve().name)
     return _from_tables(

@@ -4,16 +4,14 @@ import datetime
 import math
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from difflib import get_close_matches
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from pdtools.errors import PdtoolsError, listed
+from pdtools.errors import PdtoolsError
 from pdtools.network.tables import Array
 from pdtools.readers import limits
-from pdtools.readers.files import warn
 from pdtools.readers.tables import headers, numbers
 from pdtools.readers.tables.headers import Column
 
@@ -21,9 +19,9 @@ T = TypeVar("T")
 Row = tuple[int, list[Any]]
 """The number by which a user finds a row, and its cells; an empty cell is ``""``."""
 
-MOST_TITLE_ROWS = 100
-_REMARKS = ("note", "comment", "remark", "description", "unnamed", "vmin", "vmax")
-_UNITS = ("mw", "kw", "var", "pu", "ohm", "percent", "perkm", "deg", "kv")
+_MOST_TITLE_ROWS = 100
+_TOTALS = ("total", "totals", "sum")
+_LARGE_UNITS = ("mw", "mvar", "mva", "kw", "kvar", "kva", "m")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
@@ -41,14 +39,14 @@ def tidied(cell: Any) -> Any:
     """Return a cell without stray spaces, and ``""`` for an empty one."""
     if not isinstance(cell, str):
         return "" if cell is None else cell
-    return (
-        cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    ).strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return " ".join(cell.split())
 
 
 def find_header(rows: Iterator[Row]) -> tuple[str, Row] | None:
     """Pass over any title, and return the kind of table and its header."""
-    for row in islice(rows, MOST_TITLE_ROWS):
+    for row in islice(rows, _MOST_TITLE_ROWS):
         if kind := headers.table_headed_by(row[1]):
             return kind, row
     return None
@@ -65,21 +63,29 @@ class Sheet:
         The file or sheet, for messages.
     mark
         The decimal mark, where the table shows it.
+    likely_mark
+        The decimal mark that the separator or the other table suggests.
     """
 
     def __init__(
         self, source: str, kind: str, header: Row, rows: Iterable[Row], word: str = "row"
     ) -> None:
         self.source, self.kind, self._word = source, kind, word
-        self._header = [tidied(cell) for cell in header[1]]
+        names = [tidied(cell) for cell in header[1]]
         self._rows: list[Row] = []
         for number, given in rows:
             cells = [tidied(cell) for cell in given]
-            if not _is_blank_or_comment(cells) and cells != self._header:
+            if not _is_blank_or_comment(cells) and cells != names:
                 self._rows.append((number, cells))
-                limits.check_shape(len(self._rows), max(len(cells), len(self._header)))
-        self._columns = self._identify_columns()
+                limits.check_shape(len(self._rows), max(len(cells), len(names)))
+        if self._rows and headers.is_row_of_units(self._rows[0][1]):
+            names = headers.with_units(names, self._rows.pop(0)[1])
+        self._columns = headers.identify(kind, names, source)
+        if self._rows and self._ends_with_totals():
+            self._rows.pop()
+        self._check_every_cell_has_a_header(names)
         self.mark = self._decimal_mark()
+        self.likely_mark: str | None = None
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -106,7 +112,10 @@ class Sheet:
 
     def choices(self, quantity: str, meanings: Mapping[str, T], remedy: str) -> list[T]:
         """Return the meaning of each word in a column."""
-        words = [word.casefold().removesuffix(".0") for word in self.texts(quantity)]
+        words = [
+            unicodedata.normalize("NFKC", word).casefold().removesuffix(".0")
+            for word in self.texts(quantity)
+        ]
         for row, word in enumerate(words):
             if word not in meanings:
                 raise self.fault(row, f"the {quantity} {word!r:.40} is not known; {remedy}")
@@ -144,15 +153,22 @@ class Sheet:
         if isinstance(cell, Percentage) and column.unit == "percent":
             return 100 * cell
         text = _without_percent(str(cell), column)
-        marks = [self.mark] if self.mark else numbers.MARKS
-        readings = {numbers.parse(text, mark) for mark in (marks if isinstance(cell, str) else ".")}
-        if len(readings) > 1:
-            raise self.fault(
-                row,
-                f"{column} {text!r} could have a decimal mark or a thousands separator; write it "
-                "with no separator, or with a fourth decimal",
-            )
-        value = readings.pop()
+        readings = {mark: numbers.parse(text, mark) for mark in numbers.MARKS}
+        mark = self.mark if isinstance(cell, str) else "."
+        if (
+            None not in readings.values()
+            and len(set(readings.values())) > 1
+            and isinstance(cell, str)
+        ):
+            # Such as 1,025. It is thousands only on the table's own word, and in a large unit.
+            mark = mark or self.likely_mark
+            if not mark or (mark not in text and not (self.mark and column.unit in _LARGE_UNITS)):
+                raise self.fault(
+                    row,
+                    f"{column} {text!r} could have a decimal mark or a thousands separator; "
+                    "write it with no separator, or with a fourth decimal",
+                )
+        value = readings[mark or "."]
         if value is None or (
             math.isinf(value) and column.quantity not in ("q_min", "q_max", "rating")
         ):
@@ -181,52 +197,25 @@ class Sheet:
             )
         return next(iter(shown), None)
 
-    def _identify_columns(self) -> dict[Column, int]:
-        columns: dict[Column, int] = {}
-        unused = []
-        for place, header in enumerate(self._header):
-            letters = headers.squeezed(header)
-            if (column := headers.COLUMNS[self.kind].get(letters)) in columns:
-                raise PdtoolsError(
-                    f"{self.source}: the columns '{self._header[columns[column]]}' and '{header}' "
-                    f"both give {column}; keep one"
-                )
-            if column:
-                columns[column] = place
-            elif letters and not letters.startswith(_REMARKS):
-                self._refuse_if_it_matters(str(header), letters)
-                unused.append(f"'{header!s:.40}'")
-        # Columns with no header before the first that has one are a margin or row numbers.
-        first = next(place for place, header in enumerate(self._header) if header != "")
+    def _check_every_cell_has_a_header(self, header: list[Any]) -> None:
+        # Columns before the first header are a margin, or the row numbers that pandas writes.
+        first = next(place for place, name in enumerate(header) if name != "")
         for row, (_, cells) in enumerate(self._rows):
-            for place in range(first, len(cells)):
-                if cells[place] != "" and (place >= len(self._header) or self._header[place] == ""):
+            for name, cell in zip_longest(header[first:], cells[first:], fillvalue=""):
+                if name == "" and cell != "":
                     raise self.fault(
                         row,
-                        f"{str(cells[place])!r:.40} is under no header; name its column, or look "
-                        "for an extra separator, such as a decimal comma",
+                        f"{str(cell)!r:.40} is under no header; name its column, or look for an "
+                        "extra separator, such as a decimal comma",
                     )
-        if unused:
-            warn(f"{self.source}: the column {listed(unused)} is not used.")
-        return columns
 
-    def _refuse_if_it_matters(self, header: str, letters: str) -> None:
-        """Refuse an unknown header that looks like a known one, or like electrical data."""
-        known = headers.COLUMNS[self.kind]
-        if meant := headers.WITHOUT_UNIT[self.kind].get(letters):
-            raise PdtoolsError(
-                f"{self.source}: the column '{header}' has no unit; "
-                f"name it {' or '.join(map(str, meant))}"
-            )
-        close = get_close_matches(letters, known, cutoff=0.8)
-        if close or letters.endswith(_UNITS) or letters in ("p", "q", "g", "z", "y"):
-            close = close or get_close_matches(letters, known, cutoff=0.4)
-            guesses = " or ".join(dict.fromkeys(str(known[name]) for name in close))
-            raise PdtoolsError(
-                f"{self.source}: the column '{header:.40}' is not known; rename it"
-                f"{f' (to {guesses}?)' if guesses else ''}, "
-                f"or start its name with 'note' to leave it out"
-            )
+    def _ends_with_totals(self) -> bool:
+        cells = self._rows[-1][1]
+        place = self._columns.get(
+            Column("type" if self.kind == "bus" else "to_bus", ""), len(cells)
+        )
+        first = next(cell for cell in cells if cell != "")
+        return headers.squeezed(first) in _TOTALS and cells[place : place + 1] in ([], [""])
 
 
 def _is_blank_or_comment(cells: list[Any]) -> bool:
