@@ -67,7 +67,8 @@ def compare_cost_allocations(
 ) -> pd.DataFrame:
     """Share out the cost of the branches by several methods, side by side.
 
-    A branch that nobody uses, or that is out of service, is paid for by postage stamp.
+    A branch is paid for by postage stamp if it is out of service, or if the uses that count do
+    not add up to a flow in its real direction, as when nobody uses it or a phase shifter drives it.
 
     Parameters
     ----------

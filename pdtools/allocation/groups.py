@@ -11,6 +11,9 @@ from pdtools.errors import PdtoolsError, listed
 Groups = pd.Series | Mapping[Any, Any]
 Table = TypeVar("Table", pd.Series, pd.DataFrame)
 
+# Idle buses collect rounding error over a year of snapshots, but less than this part of the total.
+_NOISE = 1e-7
+
 
 def total_by(shares: Table, groups: Groups) -> Table:
     """Add up the buses' shares within each group.
@@ -31,9 +34,10 @@ def total_by(shares: Table, groups: Groups) -> Table:
     if not isinstance(shares, pd.Series | pd.DataFrame):
         raise PdtoolsError("shares must be a Series or DataFrame with a row for each bus.")
     group_of = _group_of_each_bus(groups)
-    has_share = pd.DataFrame(abs(shares) > NEGLIGIBLE).any(axis=1).to_numpy()
-    left_out = shares.index[has_share & ~shares.index.isin(group_of.index)]
-    if len(left_out):
+    size = pd.DataFrame(abs(shares)).sum(axis=1)
+    ungrouped, noise = size[~size.index.isin(group_of.index)], _NOISE * size.sum() + NEGLIGIBLE
+    if ungrouped.sum() > noise:
+        left_out = ungrouped.index[ungrouped > noise / len(ungrouped)]
         raise PdtoolsError(
             f"Bus {listed(map(repr, left_out))} has a share but no group; give it one, so that "
             "the totals add up."

@@ -14,7 +14,7 @@ from pdtools.network import Circuit, OperatingPoint
 from pdtools.network.point import require
 from pdtools.network.tables import Array
 from pdtools.tracing import trace_loss
-from pdtools.tracing.sharing import Direction, Method
+from pdtools.tracing.sharing import Chosen, Direction, Method, named_mask
 
 
 def pro_rata(
@@ -87,38 +87,47 @@ def proportional_sharing(point: OperatingPoint, *, generator_share: float = 0.5)
     return by_bus(point, _traced(point, "bialek", generator_share), "proportional_sharing")
 
 
-def circuit_tracing(point: OperatingPoint, *, generator_share: float = 0.5) -> pd.Series:
+def circuit_tracing(
+    point: OperatingPoint, *, generator_share: float = 0.5, generators: Chosen = None
+) -> pd.Series:
     r"""Charge the loss terms of downstream and upstream tracing by circuit theory.
 
     .. math::
         L_g = s \operatorname{Re}(\omega_g S_g), \qquad
         L_\ell = (1 - s) \operatorname{Re}(\omega_\ell S_\ell)
 
-    The generators, which here are the buses that export, pay the part :math:`s`, which is
-    ``generator_share``. Shunts stay in the network.
+    The generators pay the part :math:`s`, which is ``generator_share``. They are the buses that
+    export, as in the other methods, unless ``generators`` names them; :func:`~pdtools.trace` and
+    the source take every bus that has a generator. Shunts stay in the network.
 
     Source: Chen and Dhople, "Tracing power with circuit theory", equations (30) and (37).
     """
-    return by_bus(point, _traced(point, "circuit", generator_share), "circuit_tracing")
+    return by_bus(point, _traced(point, "circuit", generator_share, generators), "circuit_tracing")
 
 
-def _traced(point: OperatingPoint, method: Method, generator_share: float) -> Array:
+def _traced(
+    point: OperatingPoint, method: Method, generator_share: float, generators: Chosen = None
+) -> Array:
     require(point, OperatingPoint)
     circuit = point.network.circuit
     supply, demand = meter.supply_and_demand(point)
+    if generators is not None:
+        named, injects = named_mask(circuit.buses, generators), meter.significant(point.S) != 0
+        supply, demand = injects & named, injects & ~named
     part = meter.generators_part(circuit.island, supply, demand, generator_share)
 
-    shares = np.zeros(len(part))
-    sides: list[tuple[Direction, Array, Array]] = [
-        ("downstream", supply, part),
-        ("upstream", demand, 1 - part),
-    ]
-    for direction, size, weight in sides:
+    def side(direction: Direction, size: Array, weight: Array) -> Array:
+        shares = np.zeros(len(size))
         if (weight * size).any():
             paying = meter.islands_with(point, size)
-            loss = trace_loss(paying, direction, method, generators=meter.exporters(paying, method))
-            traced = circuit.buses.get_indexer(loss.index)
-            shares[traced] += weight[traced] * loss.to_numpy().real
+            sources = circuit.buses[supply > 0].intersection(paying.network.circuit.buses)
+            named = sources if method == "circuit" else None
+            loss = trace_loss(paying, direction, method, generators=named)
+            shares[circuit.buses.get_indexer(loss.index)] = loss.to_numpy().real
+        shares *= weight
+        return shares
+
+    shares: Array = side("downstream", supply, part) + side("upstream", demand, 1 - part)
     return shares
 
 

@@ -38,11 +38,6 @@ def supply_and_demand(point: OperatingPoint, metering: Metering = "net") -> tupl
     return np.maximum(meters, 0).sum(axis=0), np.maximum(-meters, 0).sum(axis=0)
 
 
-def exporters(point: OperatingPoint, method: str) -> pd.Index | None:
-    """The generators to name to a tracing method. Proportional sharing takes these unasked."""
-    return None if method == "bialek" else point.network.circuit.buses[point.S.real > NEGLIGIBLE]
-
-
 def islands_with(point: OperatingPoint, power: Array) -> OperatingPoint:
     """The part of a point whose islands have some of this power, and so something to trace."""
     network, circuit = point.network, point.network.circuit

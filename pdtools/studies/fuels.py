@@ -59,7 +59,8 @@ def fuel_mix(
     surplus = np.maximum(meter.significant(point.S.real), 0)
     if surplus.any():
         fed = meter.islands_with(point, surplus)
-        shares = trace(fed, "downstream", method, generators=meter.exporters(fed, method)).shares
+        exporters = buses[surplus > 0] if method == "circuit" else None
+        shares = trace(fed, "downstream", method, generators=exporters).shares
         sources, sinks = buses.get_indexer(shares.index), buses.get_indexer(shares.columns)
         mix[sinks] += shares.to_numpy().real.T @ fraction[sources]
     return pd.DataFrame(mix, buses.copy(), pd.Index(labels, name="fuel"))

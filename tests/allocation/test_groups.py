@@ -36,3 +36,9 @@ def test_totals_by_hand(groups):
 def test_a_grouping_that_would_not_add_up_is_refused(groups, message):
     with pytest.raises(PdtoolsError, match=message):
         total_by(SHARES, groups)
+
+
+def test_rounding_error_at_an_idle_bus_needs_no_group_in_any_unit():
+    for unit in (1, 8760e3):
+        shares = unit * (SHARES + 1e-10)
+        assert total_by(shares, {"all": [1, 2, 3]})["all"] == pytest.approx(3 * unit)

@@ -118,10 +118,12 @@ def test_the_exporters_pay_the_generator_share(method, share):
     assert shares[point.S.real > 1e-9].sum() == pytest.approx(share * point.loss, abs=1e-9)
 
 
-def test_circuit_tracing_gives_the_loss_columns_of_a_trace():
-    point = pdtools.solve(pdtools.load("case9"))
+@pytest.mark.parametrize(("case", "generators"), [("case9", None), ("case14", [1, 2, 3, 6, 8])])
+def test_circuit_tracing_gives_the_loss_columns_of_a_trace(case, generators):
+    point = pdtools.solve(pdtools.load(case))
     losses = [pdtools.trace(point, way).real.loss for way in ("downstream", "upstream")]
-    assert_allclose(allocation.circuit_tracing(point), pd.concat(losses) / 2, atol=1e-12)
+    shares = allocation.circuit_tracing(point, generators=generators)
+    assert_allclose(shares, pd.concat(losses).sort_index() / 2, atol=1e-12)
 
 
 @pytest.mark.parametrize("share", [-0.1, 50, float("nan"), "half", None])

@@ -1,0 +1,68 @@
+"""What serves a load, hour by hour, on days of a synthetic year."""
+
+from functools import cache
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pdtools import studies
+from pdtools.explorers import Choice, Steps, explorer
+from pdtools.network import OperatingPoint
+from pdtools.plots import style
+from pdtools.plots.allocations import key_above, stacked_areas
+from pdtools.readers import load
+from pdtools.tracing.sharing import Method
+
+FUELS = {1: "gas", 2: "wind", 3: "solar"}
+FUEL_COLOURS = (style.MUTED, style.ACTIVE, style.REACTIVE)
+_MW = 100
+_METHODS: dict[str, Method] = {"proportional sharing": "bialek", "circuit tracing": "circuit"}
+_DAYS = {"15 January": "2001-01-15", "15 April": "2001-04-15", "15 July": "2001-07-15"}
+_WIND_MW = (0, 200, 400)
+
+
+def _both_mixes(point: OperatingPoint) -> pd.DataFrame:
+    mixes = {name: studies.fuel_mix(point, FUELS, method=how) for name, how in _METHODS.items()}
+    return _MW * pd.concat(mixes, axis=1)
+
+
+@cache
+def _hourly_mixes() -> dict[int, Any]:
+    """By wind capacity: hour and bus against method and fuel, in MW."""
+    network, mixes = load("case9"), {}
+    for wind in _WIND_MW:
+        year = studies.synthetic_profiles(network, wind={2: wind / _MW}, solar={3: 1.5})
+        days = pd.concat([year.loc[day] for day in _DAYS.values()])
+        study = studies.run(network, days, _both_mixes, hours=1, keep=True, progress=False)
+        mixes[wind] = study.snapshots
+    return mixes
+
+
+def _day(figure: Figure) -> tuple[Axes, dict[int, Any]]:
+    ax = figure.subplots()
+    ax.set(xlim=(0, 23), ylim=(-5, 135), xticks=range(0, 24, 3))
+    ax.set(xlabel="hour of a synthetic day", ylabel="power consumed (MW)")
+    key_above(ax, list(FUELS.values()), FUEL_COLOURS)
+    return ax, _hourly_mixes()
+
+
+@explorer(
+    "What serves this bus today?",
+    _day,
+    bus=Choice("Load bus", [5, 7, 9], value=7),
+    day=Choice("Day", list(_DAYS), value="15 April"),
+    method=Choice("Method", list(_METHODS), value="proportional sharing"),
+    wind=Steps("Wind capacity at bus 2 (MW)", _WIND_MW, value=200),
+)
+def daily_fuel_mix(
+    stage: tuple[Axes, dict[int, Any]], bus: int, day: str, method: str, wind: int
+) -> str:
+    """One load's power through a day of synthetic profiles, split by the fuel it is traced to."""
+    ax, mixes = stage
+    mix = mixes[wind][method].xs(bus, level="bus").loc[_DAYS[day]]
+    stacked_areas(mix.set_axis(mix.index.hour), ax, FUEL_COLOURS)
+    energy = mix.sum()
+    parts = ", ".join(f"{100 * part / energy.sum():z.0f} % {fuel}" for fuel, part in energy.items())
+    return f"Bus {bus} takes {energy.sum():,.0f} MWh: {parts}."
