@@ -1,6 +1,6 @@
 """Circuit tracing against the paper's formulas written out with dense matrices."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -58,7 +58,7 @@ def run() -> Iterator[Measurement]:
             at_least=target,
         )
 
-    others = {
+    others: dict[str, Callable[[], object]] = {
         "the losses alone, upstream": partial(trace_loss, point, "upstream"),
         "one load, upstream": partial(
             trace, point, "upstream", buses=circuit.buses[~circuit.has_generator][-1:]

@@ -12,8 +12,8 @@ from pdtools.errors import PdtoolsError
 from pdtools.network.tables import Array
 from pdtools.plots import style
 from pdtools.plots.bars import largest_rows
-from pdtools.plots.one_line import _shortened as shortened
-from pdtools.plots.sketch import frame_size, text_size
+from pdtools.plots.one_line import shortened as shortened
+from pdtools.plots.sketch import frame_size, shortened, text_size
 from pdtools.plots.tables import format_value
 from pdtools.tracing import Trace
 from pdtools.tracing.sharing import NEGLIGIBLE
@@ -52,6 +52,8 @@ def flow_diagram(
     """
     if not isinstance(result, Trace):
         raise PdtoolsError(f"Expected what pdtools.trace returns, not a {type(result).__name__}.")
+    if not 0 < scale < np.inf:
+        raise PdtoolsError(f"scale must be a positive number, not {scale!r}.")
     shares, loss = _largest(result.real, most)
     if result.direction == "downstream":
         generators, loads = shares.index, shares.columns
@@ -124,7 +126,7 @@ class _Ribbons:
         level = np.maximum(sizes[-1], np.pad(sizes[1], (0, len(stages) - 1)))
 
         def slots(size: Array) -> Array:
-            return np.maximum(size * self._per_unit + _GAP, min(_LINE, height / len(size)))
+            return np.asarray(size * self._per_unit + _GAP).clip(min(_LINE, height / len(size)))
 
         def middles(size: Array) -> Array:
             slot = slots(size) + max(height - slots(size).sum(), 0) / len(size)

@@ -28,6 +28,8 @@ class Flows:
         For each end, the position of its bus.
     power
         For each end, the active power from that bus into the branch.
+    negligible
+        A power up to this size counts as none.
     """
 
     buses: pd.Index
@@ -36,6 +38,7 @@ class Flows:
     has_generator: Array
     near: Array
     power: Array
+    negligible: float = NEGLIGIBLE
 
     def opposite(self, at_ends: Array) -> Array:
         """For each end, the value at the other end of its branch."""
@@ -83,7 +86,7 @@ def _measured(table: pd.DataFrame) -> Flows:
             f"Row {listed(table.index[faulty])} of the table of flows lacks a bus or a finite "
             "number; fill it in, or drop the row."
         )
-    if np.abs(readings).max() > NEGLIGIBLE and (readings.prod(axis=1) >= 0).all():
+    if readings.any() and (readings.prod(axis=1) >= 0).all():
         raise CaseError(
             "No branch in the table of flows delivers any power; p_from and p_to both count power "
             "into the branch, so the receiving end is negative."
@@ -100,4 +103,6 @@ def _measured(table: pd.DataFrame) -> Flows:
     power = readings.T.ravel()
     branches = table.index.to_flat_index()
     branches = branches.rename(branches.name or "branch")
-    return Flows(buses, branches, np.bincount(near, power), np.zeros(len(buses), bool), near, power)
+    injection, has_generator = np.bincount(near, power), np.zeros(len(buses), bool)
+    # The unit is not known, so rounding error is judged against the largest reading.
+    return Flows(buses, branches, injection, has_generator, near, power, 1e-9 * np.abs(power).max())

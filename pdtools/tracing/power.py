@@ -63,7 +63,7 @@ class Trace:
     def table(self) -> pd.DataFrame:
         """The shares with a ``loss`` column and the totals, like the paper's Table III."""
         table = pd.concat([self.shares, self.loss], axis=1)
-        return with_totals(table.rename_axis(columns=self.shares.columns.name))
+        return with_totals(table.rename_axis(columns=str(self.shares.columns.name)))
 
     def _part(self, part: Any) -> "Trace":
         shares = self.shares
@@ -79,7 +79,7 @@ def with_totals(table: pd.DataFrame) -> pd.DataFrame:
     """A table with a last column and a last row named ``total``."""
     wide = pd.concat([table, table.sum(axis=1).rename("total")], axis=1)
     full = pd.concat([wide, wide.sum().to_frame("total").T])
-    return full.rename_axis(index=table.index.name, columns=table.columns.name)
+    return full.rename_axis(index=str(table.index.name), columns=str(table.columns.name))
 
 
 def trace(

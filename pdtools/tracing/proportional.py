@@ -26,7 +26,6 @@ from pdtools.network.tables import Array
 from pdtools.tracing.flows import Flows, active_flows
 from pdtools.tracing.inverse import InverseBlock
 from pdtools.tracing.sharing import (
-    NEGLIGIBLE,
     OPPOSITE,
     TRACED,
     Chosen,
@@ -59,13 +58,13 @@ class Mixing:
         check_option("direction", direction, Direction)
         self._flows, self._direction = flows, direction
         self._near, self._far = flows.near, flows.opposite(flows.near)
-        P = np.where(np.abs(flows.injection) > NEGLIGIBLE, flows.injection, 0)
+        P = np.where(np.abs(flows.injection) > flows.negligible, flows.injection, 0)
         self.is_traced = _exporters(flows, P, generators) == (direction == "downstream")
         self.weight = np.where(self.is_traced, 0, -P)
 
         own = np.abs(P) * self.is_traced
         arriving = -flows.power if direction == "downstream" else flows.power
-        self._delivers = (arriving > NEGLIGIBLE) & (flows.opposite(arriving) < 0)
+        self._delivers = (arriving > flows.negligible) & (flows.opposite(arriving) < 0)
         steps = dijkstra(self._graph(self._delivers), indices=np.flatnonzero(own), min_only=True)
         self._is_reached = np.isfinite(steps)
         taken = arriving * (self._delivers & self._is_reached[self._far])
@@ -95,7 +94,8 @@ class Mixing:
             min_only=True,
             return_predecessors=True,
         )
-        carries = np.bincount(self._near, np.abs(self._flows.power) > NEGLIGIBLE, len(steps)) > 0
+        flowing = np.abs(self._flows.power) > self._flows.negligible
+        carries = np.bincount(self._near, flowing, len(steps)) > 0
         stranded = np.isinf(steps) & (carries | (self.weight != 0))
         if stranded.any():
             raise NoSolutionError(self._why_stranded(stranded))
@@ -194,7 +194,8 @@ def trace_branches(
     flows = active_flows(point, shunts)
     mixing = Mixing(flows, direction, None)
     chosen, sign = _chosen_branches(point, flows, branches)
-    circling = chosen[mixing.unreached_loops().reshape(2, -1).any(axis=0)[chosen]]
+    on_loop = mixing.unreached_loops()
+    circling = chosen[(on_loop | flows.opposite(on_loop))[chosen]]
     if len(circling):
         warnings.warn(
             f"The power that circulates on branch {listed(flows.branches[circling])} has no path "
@@ -205,7 +206,8 @@ def trace_branches(
 
     # A branch feeds the mix at one of its ends at most.
     at_from, at_to = mixing.taken.reshape(2, -1)[:, chosen]
-    inverse = mixing.inverse(np.where(at_from > 0, *flows.near.reshape(2, -1)[:, chosen]))
+    from_bus, to_bus = flows.near.reshape(2, -1)[:, chosen]
+    inverse = mixing.inverse(np.where(at_from > 0, from_bus, to_bus))
     remedy = "ask for a few branches with branches=[...]"
     block = inverse.scaled(sign * (at_to - at_from), mixing.weight[inverse.columns], remedy)
     columns = flows.buses[inverse.columns].rename(TRACED[OPPOSITE[direction]])

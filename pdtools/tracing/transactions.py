@@ -1,6 +1,7 @@
 """Bilateral transactions: what changes in the tracing when a generator and a load both rise."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from numbers import Real
 
@@ -68,6 +69,7 @@ def trace_transaction(
     """
     require(point, OperatingPoint)
     network = _with_trade(point, seller, buyer, power)
+    generators = list(generators) if isinstance(generators, Iterator) else generators
     before = trace(point, direction, method, shunts=shunts, generators=generators)
     try:
         traded = solve(network, start=point, enforce_q_limits=enforce_q_limits)

@@ -140,6 +140,13 @@ def test_a_flow_that_only_circulates_has_no_answer(direction):
         assert_allclose(trace_branches(beside_a_supply, direction).sum(axis=1), [0, 0, 0, 0, 2])
 
 
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e12])
+def test_measurements_may_be_in_any_unit(unit):
+    table = flows((1, 2, 0.1, -0.1), (1, 2, 0.2, -0.2), (2, 3, 0.3, -0.25))
+    table[["p_from", "p_to"]] *= unit / 7
+    assert_allclose(trace(table, method="bialek").shares * 7 / unit, [[0, 0.25]])
+
+
 def test_named_generators_must_agree_with_the_signs():
     assert list(trace(bialek_flows(), method="bialek", generators=[2, 1]).loss.index) == [1, 2]
     with pytest.raises(PdtoolsError, match="Bus 2 exports"):

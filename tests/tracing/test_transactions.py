@@ -19,7 +19,7 @@ def test_change_is_the_difference_of_two_separate_studies(direction, method):
 
 def test_a_slack_seller_also_covers_the_change_in_loss():
     point = solve(nine_bus())
-    trade = trace_transaction(point, 1, 7, 0.5)
+    trade = trace_transaction(point, 1, 7, 0.5, generators=iter([1, 2, 3]))
     change = trade.change.real
     assert_allclose(change.injection, [0.5 + trade.point.loss - point.loss, 0, 0], atol=1e-9)
     assert_allclose(change.shares.sum(), [0, 0, 0, 0.5, 0, 0], atol=1e-9)

@@ -17,8 +17,8 @@ from pdtools.tracing import Trace, trace
 from pdtools.tracing.sharing import Direction, Method
 
 _FITTED = fitted(
-    "The paper gives neither the feeder's lines nor its reactive loads; twelve values were fitted "
-    "to the loss shares of Table VI."
+    "The paper gives neither the feeder's impedances nor its reactive loads; twelve values were "
+    "fitted to the loss shares of Table VI."
 )
 _TIMED_CASES = {"39-bus": "case39", "118-bus": "case118", "2383-bus": "case2383wp"}
 
@@ -92,9 +92,7 @@ def figure_8() -> Item:
         -1.06   0.0621  -1.00     -0.524  0.0236  -0.500
         -3.34   0.138   -3.20     -2.79   0.0917  -2.70
     """
-    tables = {
-        f"case {case}": named_columns(t.table()) for case, t in _feeder_traces("upstream").items()
-    }
+    tables = {case: named_columns(t.table()) for case, t in _feeder_traces("upstream").items()}
     return _feeder_table("Fig. 8", "The feeder traced upstream", printed, pd.concat(tables, axis=1))
 
 

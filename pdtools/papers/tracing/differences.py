@@ -56,7 +56,7 @@ def _agreement_on_the_feeder() -> Remark:
         "Section V-B",
         "differs",
         "The two methods agree closely on the feeder, presumably because the reactive loads have "
-        "little effect.",
+        "little effect on the active flows.",
         "The supply columns of Table VI do agree, but its loss shares in case (a) differ by up to "
         f"{100 * printed_gap:.0f} %. In the fitted feeder the reactive loads are the cause: with "
         f"one power factor for all four, the gap falls to {100 * gap:.0f} %.",

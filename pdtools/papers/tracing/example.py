@@ -30,8 +30,9 @@ def _four_bus_trace(part: str, method: Method = "circuit") -> Trace:
 
 def named_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """Say which kind of bus each column is, since a printed table has no title for its columns."""
-    kind = frame.columns.name
-    return frame.rename(columns=lambda c: c if isinstance(c, str) else f"{kind} {c}")
+    kind = "load" if frame.columns.name == "load" else "gen."
+    named = frame.rename(columns=lambda c: c if isinstance(c, str) else f"{kind} {c}")
+    return named.rename_axis("gen." if kind == "load" else "load")
 
 
 def example_1() -> Item:
@@ -144,7 +145,7 @@ def table_4(part: str) -> Item:
         chapter="tracing-power",
         printed=printed[part],
         computed=pd.concat(tables, axis=1),
-        notes={(3, ("proportional", "generator 2")): swapped} if part == "b" else None,
+        notes={(3, ("Bialek", "gen. 2")): swapped} if part == "b" else None,
     )
 
 

@@ -10,7 +10,7 @@ from pdtools.readers import load
 from pdtools.tracing import trace_transaction
 from pdtools.tracing.sharing import Direction, Method
 
-METHODS: dict[str, Method] = {"circuit": "circuit", "proportional": "bialek"}
+METHODS: dict[str, Method] = {"circuit": "circuit", "Bialek": "bialek"}
 
 # The series impedance of each line, and its shunt admittance at each end.
 FOUR_BUS_LINES = {

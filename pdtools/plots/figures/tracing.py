@@ -51,7 +51,7 @@ def figure_8() -> Figure:
     """Each load's share of the feeder's loss, without and with generation at bus 5."""
     figure, axes = style.figure(2, 1, height=4.2)
     for ax, (case, point) in zip(axes, feeder_cases().items(), strict=True):
-        ax.set_title(f"case {case}: loss {point.loss:.3f} p.u.", size="medium", loc="left")
+        ax.set_title(f"case {case}: loss {point.loss:.3f} p.u.", size="medium")
         loss = trace(point, "upstream").real.loss
         one_line(
             point,
