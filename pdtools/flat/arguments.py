@@ -81,6 +81,11 @@ def quote(name: str, array: NDArray[Any], where: NDArray[np.bool_]) -> str:
     return f"{name}{f'[{position}]' if position else ''} = {array[where][0]:.12g}"
 
 
+def quote_limit(limit: float, value: float) -> str:
+    """Write a limit to six digits, or to as many as tell it from a value that is past it."""
+    return f"{limit:.{6 if abs(value - limit) > 1e-5 * limit else 15}g}"
+
+
 def frozen(**fields: ArrayLike) -> dict[str, Any]:
     """Make result fields read-only, and scalars where the arguments were scalars."""
     arrays = {name: np.array(value) + 0.0 for name, value in fields.items()}  # no -0.0

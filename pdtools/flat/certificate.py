@@ -74,8 +74,9 @@ def circulation(point: OperatingPoint, *, tolerance: float = 1e-8) -> Circulatio
 
     Morton (2022) certifies by zero winding numbers. That needs every flow to run down the
     angles, which is so at flat voltage, and without resistance, provided that X > 0 and nothing
-    shifts the phase. Otherwise power can circulate with no winding at all: through a phase
-    shifter, a series capacitor, or branches of different R/X between unequal voltages.
+    shifts the phase (nor, with resistance, has an off-nominal tap). Otherwise power can
+    circulate with no winding at all: through a phase shifter, a series capacitor, or branches
+    of different R/X between unequal voltages.
 
     Parameters
     ----------

@@ -11,6 +11,7 @@ from pdtools.flat.arguments import (
     Reals,
     frozen,
     quote,
+    quote_limit,
     reals,
     require_inductive,
     require_positive,
@@ -120,7 +121,9 @@ def branch(p: ArrayLike, x: ArrayLike, rho: ArrayLike) -> FlatBranch:
     .. math:: \sigma = \frac{2a}{1 - \rho a + \sqrt\Delta}, \qquad
               a = (1 + \rho^2) X P, \qquad \Delta = 1 - 2 \rho a - a^2
 
-    This is (21) with (15) in it, rearranged so that no digits cancel at small flow.
+    This is (21) with (15) in it, rearranged so that no digits cancel at small flow. Results
+    keep twelve digits up to 97 % of the limit. The exception is ``q_send`` where it passes
+    through zero: there its error is that small only in proportion to ``q_receive``.
 
     Parameters
     ----------
@@ -212,8 +215,9 @@ def _discriminant(p: Reals, x: Reals, rho: Reals) -> Reals:
     # The limit as (35) prints it cancels at large rho, and so carries more rounding.
     past = p > largest * (1 + ROUNDING * np.minimum(1 + rho**2, 1e4))
     if past.any():
+        most = quote_limit(largest[past][0], p[past][0])
         raise NoSolutionError(
-            f"{quote('p', p, past)} is past the flow limit of {largest[past][0]:.12g} p.u. for "
+            f"{quote('p', p, past)} is past the flow limit of {most} p.u. for "
             f"x = {x[past][0]:.6g} and rho = {rho[past][0]:.6g}: lower the flow, x or rho."
         )
     loading = np.minimum(p / largest, 1)

@@ -45,7 +45,8 @@ class FlatSolution:
         """Return a network with this solution as its schedule and its start.
 
         Bus 0 is the slack, and every other bus has a generator that holds 1 p.u. Where a bus
-        takes active power, that is its load.
+        takes active power, that is its load. Circuit tracing would count every bus as a
+        generator, so name the real ones to it with ``generators=``.
         """
         label, p, q = self.buses.index, self.buses["p"].to_numpy(), self.buses["q"].to_numpy()
         lines = self.branches

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdtools.errors import NoSolutionError
+from pdtools.flat.arguments import quote_limit
 from pdtools.flat.solution import FlatSolution, tables
 from pdtools.flat.sweep import chain_data, links_of, sweep
 
@@ -40,9 +41,10 @@ def string(p: ArrayLike, x: ArrayLike, rho: ArrayLike) -> FlatSolution:
     for number, link, angle in zip(range(len(p), 0, -1), links, angles, strict=True):
         if link.is_overloaded(angle):
             verb, most = ("take", link.most_sent) if angle > 0 else ("deliver", link.most_received)
+            flow = abs(link.received(-angle))
             raise NoSolutionError(
-                f"Branch {number} would have to {verb} {abs(link.received(-angle)):.12g} p.u. at "
-                f"bus {number}, past its flow limit of {most:.12g} p.u.: lower its x, or the "
-                "injections from that bus on."
+                f"Branch {number} would have to {verb} {flow:.9g} p.u. at bus {number}, past its "
+                f"flow limit of {quote_limit(most, flow)} p.u.: lower its x, or the injections "
+                "from that bus on."
             )
     return FlatSolution(**tables(-np.array(angles[::-1]), x, rho, closed=False))

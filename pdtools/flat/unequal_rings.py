@@ -99,7 +99,7 @@ def unequal_ring(p: ArrayLike, x: ArrayLike, rho: ArrayLike) -> RingStates:
         angles = _close_the_ring(links, p.tolist(), 2 * pi * winding)
         worst = int(np.argmax(np.abs(angles) / [link.steepest for link in links]))
         if links[worst].is_overloaded(angles[worst]):
-            unsolvable[winding] = f"branch {worst + 1} would be past its flow limit"
+            unsolvable[winding] = f"a flow limit would be passed, worst on branch {worst + 1}"
         else:
             solutions[winding] = RingSolution(
                 **tables(angles, x, rho, closed=True), winding=winding

@@ -6,7 +6,7 @@ from math import atan2, floor, pi, tan
 import numpy as np
 
 from pdtools.errors import NoSolutionError, PdtoolsError
-from pdtools.flat.arguments import ROUNDING, finite, require_inductive, whole_number
+from pdtools.flat.arguments import ROUNDING, finite, quote_limit, require_inductive, whole_number
 from pdtools.flat.one_branch import FlatBranch, branch_at_angle
 from pdtools.flat.solution import RingSolution, tables
 
@@ -61,8 +61,9 @@ def ring(n: int, x: float, rho: float, winding: int = 1) -> UniformRing:
     _check_branch(x, rho)
     winding = whole_number("winding", winding)
     if abs(winding) > len(admissible_windings(n, rho)):
+        most = quote_limit(largest_rho(n, winding), rho)
         raise NoSolutionError(
-            f"rho = {rho:.12g} is past the limit of {largest_rho(n, winding):.12g} for winding "
+            f"rho = {rho:.12g} is past the limit of {most} for winding "
             f"number {winding} on {n} branches: lower rho or the winding, or add branches."
         )
     angle = 2 * pi * winding / n

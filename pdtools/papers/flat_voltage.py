@@ -19,8 +19,8 @@ def table_1() -> Item:
     rings = {n: _at_largest_rho(n) for n in range(4, 11)}
     computed = pd.DataFrame(
         [(ring.branch.rho, ring.power, ring.consumption, ring.loss) for ring in rings.values()],
-        pd.Index(rings, name="Ring size n"),
-        ["Largest R/X", "Limiting flow P_{∘}", "Q consumption σP_{∘}", "P losses ρσP_{∘}"],
+        pd.Index(rings, name="n"),
+        ["Largest R/X", "Limiting flow P_{∘}", "Q consumption", "P losses"],
     )
     printed = """
         0       1       2       0
@@ -32,7 +32,16 @@ def table_1() -> Item:
         1.3764  0.1123  0.1320  0.1817
     """
     title = f"Limits on R/X and circulating power in small rings, with powers in units of {_SCALED}"
-    return table("Table 1", title, chapter="rings", printed=printed, computed=computed, unit="")
+    rounded = remark_on("The printed last digit is one high, as it is in 1.3764 × 0.1320.")
+    return table(
+        "Table 1",
+        title,
+        chapter="rings",
+        printed=printed,
+        computed=computed,
+        unit="",
+        notes={(10, computed.columns[-1]): rounded},
+    )
 
 
 def lossless_limit() -> Item:
@@ -40,10 +49,10 @@ def lossless_limit() -> Item:
     line = flat.limit(x=1, rho=0)
     values = {
         "P_{k} at the limit": Value("1", line.p_receive, "1/X"),
-        "-Q_{k} at the limit": Value("1", -line.q_receive, "1/X"),
+        "Injection −Q_{k} at the limit": Value("1", -line.q_receive, "1/X"),
         "σ at the limit": Value("2", line.sigma, ""),
         "μ at the limit": Value("1", line.mu, ""),
-        "Phase shift at the limit": _exactly("π/2", pi / 2, line.angle, "rad"),
+        "Phase shift at the limit, printed as π/2": _exactly(pi / 2, line.angle, "rad"),
     }
     return listing("Section 4", "A lossless branch", chapter="flat-branch", values=values)
 
@@ -58,14 +67,14 @@ def ring_examples() -> Item:
     root = sqrt(3)
     values = {
         "Fewest branches in a ring": Value("4", sizes[0], ""),
-        "ρ below which σ at the limit exceeds 1": _exactly("√3", root, unit_support),
+        "ρ for σ = 1 at the limit, printed as √3": _exactly(root, unit_support),
         "Fewest branches for losses above P_{∘}": Value("7", loses_more[0], ""),
-        "n = 6: μ": _exactly("√3/2", root / 2, six.branch.mu),
-        "n = 6: ρ_{max}": _exactly("1/√3", 1 / root, six.branch.rho),
-        "n = 6: σ": _exactly("√3", root, six.branch.sigma),
+        "n = 6: μ, printed as √3/2": _exactly(root / 2, six.branch.mu),
+        "n = 6: ρ_{max}, printed as 1/√3": _exactly(1 / root, six.branch.rho),
+        "n = 6: σ, printed as √3": _exactly(root, six.branch.sigma),
         "n = 6: ρσ": Value("1", six.branch.rho * six.branch.sigma, ""),
-        "n = 6: P_{∘}": _exactly("√3/4", root / 4, six.power, "1/X"),
-        "n = 6: losses": _exactly("√3/4", root / 4, six.loss, "1/X"),
+        "n = 6: P_{∘}, printed as √3/4": _exactly(root / 4, six.power, "1/X"),
+        "n = 6: losses, printed as √3/4": _exactly(root / 4, six.loss, "1/X"),
         "n = 7: μ": Value("0.7818", seven.branch.mu, ""),
         "n = 7: ρ_{max}": Value("0.7975", seven.branch.rho, ""),
         "n = 7: P_{∘} at ρ_{max}": Value("0.2944", seven.power, "1/X"),
@@ -88,9 +97,9 @@ def _at_largest_rho(n: int) -> flat.UniformRing:
     return flat.ring(n, x=1, rho=flat.largest_rho(n))
 
 
-def _exactly(expression: str, printed: float, computed: float, unit: str = "") -> Value:
+def _exactly(printed: float, computed: float, unit: str = "") -> Value:
     """Compare with a value that the paper prints in closed form, to ten decimal places."""
-    return Value(f"{printed:.10f}", computed, unit, remark_on(f"Printed as {expression}."))
+    return Value(f"{printed:.10f}", computed, unit)
 
 
 def _slope_at_limit() -> Remark:
@@ -141,7 +150,7 @@ def _inverted_ring() -> Remark:
         "differs",
         r"$\rho_\mathrm{max}$ is the largest $R/X$ at which a ring can hold any circulating flow.",
         "It is the largest on the practical root of (14), to which the paper confines itself. "
-        rf"Seven branches with $\rho = 1$, above $\rho_\mathrm{{max}} = {flat.largest_rho(7):.4f}$, "
+        rf"Seven branches with $\rho = 1$, above their limit of {flat.largest_rho(7):.4f}, "
         f"still satisfy the AC equations at {degrees(angle):.1f} degrees each, and (47) gives "
         rf"$P_\circ = {flat.power_from_angle(angle, 1, 1):.4f}/X$. Every branch is then on the "
         r"inverted root. The flow lasts until $\rho = \cot(\pi m / n)$.",

@@ -69,7 +69,8 @@ class FlatIdentity:
         small = x if self.statement.has(x) else X * P_r
         rest = "" if self.order is None else rf" + O\left(({sp.latex(small)})^{self.order}\right)"
         place = rf" \quad \text{{at {self.at}}}" if self.at else ""
-        return rf"$\displaystyle {sp.latex(self.statement)}{rest}{place}$"
+        text = rf"$\displaystyle {sp.latex(self.statement)}{rest}{place}$"
+        return text.replace("_{r}", r"_\mathrm{r}").replace("_{s}", r"_\mathrm{s}")
 
 
 @cache

@@ -139,6 +139,9 @@ def test_the_search_finds_a_ring_that_sits_on_the_limit(n):
     uniform = flat.ring(n, 1, rho)
     states = flat.unequal_ring([uniform.loss] * (n - 1), 1, rho)
     assert states[1].power == pytest.approx(uniform.power)
+    assert_solves_the_ac_equations(uniform)
+    if n > 4:  # four lossless branches at 90 degrees have a Jacobian of zero
+        assert_newton_stays(uniform)
 
 
 def test_windings_with_no_solution_are_named():
@@ -146,7 +149,7 @@ def test_windings_with_no_solution_are_named():
     assert list(states.solutions) == [0]
     assert 1 not in states
     assert "limiting angles" in states.unsolvable[2]
-    with pytest.raises(NoSolutionError, match=r"branch 4 would be past its flow limit.*\[0\]"):
+    with pytest.raises(NoSolutionError, match=r"limit would be passed, worst on branch 4.*\[0\]"):
         states[1]
     with pytest.raises(NoSolutionError, match="90 degrees"):
         states[3]
