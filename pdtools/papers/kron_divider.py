@@ -75,7 +75,7 @@ def case_study() -> Item:
     """Regenerate the results in the text of Section IV."""
     star, meshed = solve(three_branch()), contributions(solve(four_branch()))
     shares = contributions(star)
-    values = {"P_1": Value("0.75", star.injection[1].real)}
+    values = {"P_{1}": Value("0.75", star.injection[1].real)}
     for bus, branch, printed in ((1, (1, 4), "0.75"), (2, (2, 4), "0.25"), (3, (4, 3), "1")):
         share = shares[bus].to_dict()[branch]
         values[f"Bus {bus} on {branch}"] = Value(printed, share)

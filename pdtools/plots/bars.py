@@ -9,6 +9,7 @@ from matplotlib.typing import ColorType
 
 from pdtools.errors import PdtoolsError
 from pdtools.plots import style
+from pdtools.plots.sketch import shortened
 
 _LEGEND_NAMES = {
     "due_to_p": "due to P",
@@ -73,7 +74,7 @@ def share_bars(
         bars.append(ax.bar(slot + shift, height, width, bottom, color=colours[k % len(colours)]))
     ax.axhline(0, color=style.INK, linewidth=0.8)
 
-    names = [str(bus) for bus in frame.index]
+    names = [shortened(str(bus)) for bus in frame.index]
     _name_the_bars(ax, names)
     ax.set(xlim=(-0.6, len(names) - 0.4))
     ax.use_sticky_edges = not stacked  # or the foot of a stacked bar would end the axis

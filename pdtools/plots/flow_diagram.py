@@ -12,7 +12,6 @@ from pdtools.errors import PdtoolsError
 from pdtools.network.tables import Array
 from pdtools.plots import style
 from pdtools.plots.bars import largest_rows
-from pdtools.plots.one_line import shortened as shortened
 from pdtools.plots.sketch import frame_size, shortened, text_size
 from pdtools.plots.tables import format_value
 from pdtools.tracing import Trace

@@ -16,7 +16,7 @@ from pdtools.network.point import require
 from pdtools.network.tables import Array
 from pdtools.plots import style, symbols
 from pdtools.plots.layout import automatic_layout, neighbourhood
-from pdtools.plots.sketch import Sketch, frame_size, text_size
+from pdtools.plots.sketch import Sketch, frame_size, shortened, text_size
 from pdtools.plots.tables import format_value
 
 Labelled = Mapping[Any, Any] | pd.Series
@@ -99,7 +99,7 @@ def one_line(
     ax = style.axes(ax, height=float(np.interp(len(shown), [2, 4, 14, 40], [1.5, 2.8, 4, 5.2])))
     ax.set_axis_off()
     colours = _bus_colours(ax, values, shown, value_label, value_range)
-    names = [_shortened(str(bus)) for bus in circuit.buses[shown]]
+    names = [shortened(str(bus)) for bus in circuit.buses[shown]]
     notes = {local[circuit.position(b)]: str(text) for b, text in _items(bus_labels)}
     frame = frame_size(ax)
     if positions is None:
@@ -155,11 +155,6 @@ def _is(flows: object, part: str) -> bool:
 
 def _items(labelled: Labelled | None) -> Any:
     return () if labelled is None else labelled.items()
-
-
-def _shortened(name: str, longest: int = 14) -> str:
-    # The end of a long name is often what tells it from its neighbours.
-    return name if len(name) <= longest else f"{name[: longest - 5]}…{name[-4:]}"
 
 
 def _real(values: Labelled, argument: str) -> pd.Series:

@@ -1,6 +1,7 @@
-"""Pictures of the power flow itself: how it converges, and what its loss is made of."""
+"""Pictures of the power flow itself: its model of a line, its convergence, and its loss."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +10,25 @@ from matplotlib.patches import Rectangle
 from pdtools.network import BusKind, Network, OperatingPoint, solve
 from pdtools.network.schedule import bus_kinds, scheduled_injection
 from pdtools.plots import style
+from pdtools.plots.phasors import phasor
+
+
+def pi_model(ax: Axes | None = None) -> Axes:
+    """Draw the circuit that stands for a line: a series admittance and a shunt at each end."""
+    ax = style.axes(ax, height=2.1)
+    wire: dict[str, Any] = {"color": style.INK, "lw": 1.3}
+    ax.plot([-5, 5], [0, 0], "o-", **wire)
+    _element(ax, 0, "$y_{mn}$")
+    for side, here, there in ((-1, "m", "n"), (1, "n", "m")):
+        ax.plot([2.2 * side] * 2, [0, -2], **wire)
+        ax.hlines([-2, -2.13, -2.26], *(2.2 * side + np.outer([-1, 1], [0.3, 0.19, 0.07])), **wire)
+        _element(ax, 2.2 * side - 1j, r"$y^\mathrm{sh}_{mn}$")
+        phasor(ax, -1.2 * side, style.ACTIVE, start=4.3 * side)
+        ax.text(3.7 * side, 0.3, f"$I_{{({here},{there})}}$", ha="center", size=12)
+        ax.text(5 * side, -0.6, f"$V_{here}$", ha="center", size=12)
+    ax.set(xlim=(-5.6, 5.6), ylim=(-2.4, 0.8), aspect="equal")
+    ax.set_axis_off()
+    return ax
 
 
 def newton_mismatches(network: Network, tolerance: float = 1e-9) -> dict[int, float]:
@@ -53,6 +73,11 @@ def squared_sum(first: float, second: float, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(0, edges[-1]), ylim=(0, edges[-1]))
     ax.grid(False)
     return ax
+
+
+def _element(ax: Axes, centre: complex, name: str) -> None:
+    box = {"boxstyle": "square,pad=0.45", "facecolor": "white", "edgecolor": style.INK, "lw": 1.3}
+    ax.text(centre.real, centre.imag, name, ha="center", va="center", size=12, bbox=box)
 
 
 def _worst_mismatch(point: OperatingPoint) -> float:

@@ -5,13 +5,16 @@ A place is a complex number, x + jy, which makes a turn a multiplication.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
 from pdtools.network.tables import Array
@@ -30,6 +33,18 @@ def text_size(text: str, font_size: float) -> complex:
     """Estimate a text's width + j height, which is far quicker than measuring it."""
     lines = text.split("\n")
     return font_size * complex(0.6 * max(map(len, lines)), 1.15 * len(lines))
+
+
+@lru_cache(maxsize=1024)
+def bold_width(text: str) -> float:
+    """Measure one line of bold text, in units of its font size."""
+    font = FontProperties(size=1, weight="bold")
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+
+
+def shortened(name: str, longest: int = 14) -> str:
+    """Cut a long name in the middle, because its end is often what tells it from others."""
+    return name if len(name) <= longest else f"{name[: longest - 5]}…{name[-4:]}"
 
 
 def reach(size: complex, direction: Any) -> Any:

@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgba_array
 
 from pdtools.network.tables import Array
 from pdtools.plots import style
-from pdtools.plots.sketch import COMPASS, Sketch, circle, reach, text_size
+from pdtools.plots.sketch import COMPASS, Sketch, bold_width, circle, reach, text_size
 
 # Shapes are in units of the font size, and point to the right.
 _ARROWHEAD = np.array([0.55, -0.45 + 0.4j, -0.2, -0.45 - 0.4j, 0.55])
@@ -26,8 +26,8 @@ class Buses:
         self.places = places
         self._sketch = sketch
         self._radius = 0.82 * sketch.font_size
-        widths = np.array([text_size(name, sketch.font_size).real for name in names])
-        self._straight = np.maximum(0.58 * widths - 0.85 * self._radius, 0)
+        widths = sketch.font_size * np.array([bold_width(name) for name in names])
+        self._straight = np.maximum(widths / 2 - 0.7 * self._radius, 0)
 
         brightness = to_rgba_array(colours)[:, :3] @ [0.3, 0.6, 0.1]
         ring = circle(0, self._radius)
@@ -76,7 +76,7 @@ class Buses:
         """Text beside a bus, on its clearest side."""
         size = text_size(text, self._sketch.font_size)
         # Centres on a rectangle round the bus, which the label then just clears.
-        clear = size / 2 + (self._radius + 3) * (1 + 1j) + self._straight[bus]
+        clear = size / 2 + self._radius * (1 + 1j) + (5 + 3j) + self._straight[bus]
         square = COMPASS / np.maximum(abs(COMPASS.real), abs(COMPASS.imag))
         near = self.places[bus] + square.real * clear.real + 1j * square.imag * clear.imag
         centres = np.append(near, near + 2.4 * self._sketch.font_size * COMPASS)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from numbers import Complex, Integral, Real
@@ -17,6 +18,7 @@ Digits = int | str
 DEFAULT_DIGITS = 4
 MINUS = "\N{MINUS SIGN}"
 BLANK = "\N{EN DASH}"
+_TYPED_NUMBER = re.compile(rf"[\d.,+\-j %∠°{MINUS}{BLANK}]+")  # such as a paper's own digits
 LATEX_ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -140,7 +142,7 @@ def table(
             cells.append(format_value(values.sum(), places) if is_numeric else "")
         header.append(_label(name))
         columns.append(cells)
-        numeric.append(is_numeric)
+        numeric.append(is_numeric or all(map(_TYPED_NUMBER.fullmatch, filter(None, cells))))
     return Table(tuple(header), tuple(zip(*columns, strict=True)), tuple(numeric), total)
 
 

@@ -21,6 +21,10 @@ def test_few_buses_keep_their_order():
     assert names(share_bars(pd.Series([1.0, 3, 2], [7, 5, 6]))) == ["7", "5", "6"]
 
 
+def test_a_very_long_name_is_shortened():
+    assert names(share_bars(pd.Series({"North" * 14 + " 132": 1.0}))) == ["NorthNort… 132"]
+
+
 def test_stacks_grow_away_from_zero_on_each_side():
     ax = share_bars(pd.DataFrame({"a": [1.0], "b": [-2.0], "c": [3.0]}), stacked=True)
     assert [bar.get_y() for bar in ax.patches] == [0, 0, 1]

@@ -83,6 +83,13 @@ def test_signed_values_colour_the_buses_either_side_of_white():
     assert np.allclose(fills[-2:], [to_rgba(style.LOSS), to_rgba(style.ACTIVE)])
 
 
+def test_a_name_of_wide_letters_fits_inside_its_bus():
+    ax = one_line(Network().with_branch("WWWM", "ii", z=1))
+    ax.figure.draw_without_rendering()
+    outline = ax.collections[-1].get_paths()[0].get_extents()
+    assert outline.width > bus_names(ax)[0].get_window_extent().width * 72 / ax.figure.dpi
+
+
 def test_names_are_never_read_as_maths():
     broken = r"$\frac{$"
     ax = one_line(Network().with_branch(broken, "b", z=1), bus_labels={"b": broken})

@@ -48,6 +48,11 @@ def test_a_dict_of_single_values_keeps_each_ones_kind():
     assert table({"steps": 4, "loss": 0.5}, 2).rows == (("steps", "4"), ("loss", "0.50"))
 
 
+def test_numbers_given_as_text_line_up_like_numbers():
+    shown = table({"printed": ["1.50", "−0.2 + j1"], "verdict": ["falls", "1"]}, index=False)
+    assert shown.numeric == (True, False)
+
+
 def test_names_stay_text_in_html():
     page = table(pd.Series(1.0, AWKWARD))._repr_html_()
     assert "&lt;b&gt;&amp;" in page
