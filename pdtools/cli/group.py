@@ -13,11 +13,8 @@ from pdtools.errors import PdtoolsError, PdtoolsWarning
 _AS_OPTIONS = {
     "buses=[...]": "--bus",
     "with trace_loss": "with --losses-only",
-    "method='circuit'": "--method circuit",
-    "method='bialek'": "--method bialek",
-    "shunts='network'": "--shunts network",
-    "shunts='buses'": "--shunts buses",
-    "encoding=": "--encoding ",
+    "generators=[...]": "--generator",
+    "give load its encoding": "give --encoding",
 }
 
 

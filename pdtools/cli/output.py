@@ -67,6 +67,9 @@ def show(pieces: Iterable[str], *, is_data: bool = False) -> None:
     """Write to standard output. Data is UTF-8 wherever it goes; other text suits the console."""
     if sys.stdout is None:
         raise PdtoolsError("Standard output is closed; give --out.")
+    if not hasattr(sys.stdout, "buffer"):  # a notebook takes only text
+        sys.stdout.writelines(pieces)
+        return
     with _naming("to standard output"):
         try:
             sys.stdout.buffer.writelines(encoded(pieces) if is_data else map(for_console, pieces))

@@ -1,10 +1,12 @@
 """What ``--plot`` draws for each command."""
 
 import io
+import warnings
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from pdtools.errors import PdtoolsWarning
 from pdtools.network import BranchKey, OperatingPoint
 from pdtools.plots import style
 from pdtools.plots.bars import share_bars
@@ -12,11 +14,17 @@ from pdtools.plots.flow_diagram import flow_diagram
 from pdtools.plots.one_line import one_line
 from pdtools.tracing import Trace
 
+_NO_GLYPH = "The font lacks some letters of the names; set font.family in a matplotlibrc file."
+
 
 def rendered(figure: Figure, form: str) -> bytes:
     """The figure as the content of a PNG, PDF or SVG file."""
     content = io.BytesIO()
-    figure.savefig(content, format=form.lower(), dpi=2 * style.SCREEN_DPI)
+    with warnings.catch_warnings(record=True) as complaints:
+        figure.savefig(content, format=form.lower(), dpi=2 * style.SCREEN_DPI)
+    # matplotlib complains of each missing letter in turn.
+    for text in {_NO_GLYPH if "Glyph" in str(c.message) else str(c.message) for c in complaints}:
+        warnings.warn(text, PdtoolsWarning, stacklevel=1)
     return content.getvalue()
 
 

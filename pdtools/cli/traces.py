@@ -94,8 +94,9 @@ def _losses_report(
 def _accounts(network: Network, result: Trace, top: int) -> Iterator[str]:
     """For each traced bus, its largest partners, its loss and the total."""
     base, kind = network.base_mva, result.shares.index.name
-    for i, (bus, row) in enumerate(result.shares.iterrows()):
-        partners = _in_mw(row, base)
+    shares = result.shares.to_numpy(result.loss.to_numpy().dtype)
+    for i, bus in enumerate(result.shares.index):
+        partners = _in_mw(pd.Series(shares[i], result.shares.columns), base)
         loss = _in_mw(result.loss.iloc[[i]], base)
         whole = _in_mw(result.injection.iloc[[i]], base)
         table = text.largest_first(partners, partners["p_mw"], top)

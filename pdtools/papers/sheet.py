@@ -51,12 +51,8 @@ class Sheet:
     def markdown(self) -> str:
         """Write the sheet as a pipe table, which has room for one header line."""
         header = [": ".join(filter(None, column)) for column in zip(*self.header, strict=True)]
-        lines = self._padded([header], labels.markdown)
-        rule = [
-            ":".ljust(max(len(label), 2), "-")[:: 1 if side == "l" else -1]
-            for label, side in zip(lines[0], self.align, strict=True)
-        ]
-        grid = "\n".join(f"| {' | '.join(line)} |" for line in [lines[0], rule, *lines[1:]])
+        head, *body = self._padded([header], labels.markdown)
+        grid = pipe_table(head, body, self.align)
         title, *notes = map(labels.markdown, (self.title, *self.notes))
         return "\n\n".join([f"**{title}**", grid, *notes])
 
@@ -95,6 +91,13 @@ class Sheet:
             [pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)]
             for line in lines
         ]
+
+
+def pipe_table(header: Line, body: Sequence[Line], align: str) -> str:
+    """Join cells that are Markdown already into a table."""
+    dashes = ["-" * max(len(label) - 1, 1) for label in header]
+    rule = [f":{d}" if side == "l" else f"{d}:" for d, side in zip(dashes, align, strict=True)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in [header, rule, *body])
 
 
 def blank_repeats(line: Line) -> list[str]:

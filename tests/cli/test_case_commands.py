@@ -146,3 +146,8 @@ def test_a_table_longer_than_a_block_is_whole(shell, monkeypatch):
     monkeypatch.setattr("pdtools.cli.data._BLOCK", 4)
     assert shell.csv("loss case9")["bus"].tolist() == list(range(1, 10))
     assert pd.DataFrame(shell.json("loss case9")["shares"]).equals(shell.csv("loss case9"))
+
+
+def test_a_network_with_no_load_bus_is_all_loss(shell):
+    shell.write_chain(["a", "b"])
+    assert body(shell.text("trace chain --generator a --generator b")) == ["loss", "total"]

@@ -65,3 +65,9 @@ def test_control_codes_in_a_name_do_not_reach_the_terminal(shell):
     shell.write_chain(["a\x1b[2J", "b"])
     assert r"a\x1b[2J" in shell.text("solve chain")
     assert "\x1b" not in shell.text("trace chain") + shell.refusal("flow chain b b")
+
+
+def test_letters_that_the_font_lacks_get_one_warning(shell):
+    shell.write_chain(["東京電力", "b"])
+    (warning,) = shell.run("loss chain --plot picture.png").stderr.splitlines()
+    assert "font lacks" in warning

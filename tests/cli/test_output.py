@@ -1,11 +1,13 @@
+import io
 import os
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 
-from pdtools.cli.output import write_files, write_into
+from pdtools.cli.output import show, write_files, write_into
 from pdtools.errors import PdtoolsError
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
@@ -97,3 +99,9 @@ def test_an_ascii_console_gets_symbols_spelled_out():
     line = [*COMMAND, "tables", "--paper", "flat-voltage"]
     result = subprocess.run(line, capture_output=True, env=environment, check=True)
     assert "rho_max" in result.stdout.decode("ascii")
+
+
+def test_a_notebooks_output_takes_text():
+    with redirect_stdout(io.StringIO()) as cell:
+        show(["ρ = ", "0.3"])
+    assert cell.getvalue() == "ρ = 0.3"

@@ -1,0 +1,79 @@
+"""What a slip in the data does to the answers."""
+
+from dataclasses import replace
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from pdtools.dividers import divide_loss
+from pdtools.explorers import Choice, Steps, explorer
+from pdtools.network import Network, OperatingPoint, solve
+from pdtools.plots import style
+from pdtools.readers import load, write_template
+
+COLUMNS = {"r and x": "rx", "r alone": "r", "line charging": "b", "reactive loads": "q"}
+
+
+def misread(network: Network, column: str, factor: float) -> Network:
+    """The network with one of `COLUMNS` multiplied by a factor."""
+    branches, demand = network.branches, network.buses.load
+    r, x, b, q = (factor if part in COLUMNS[column] else 1 for part in "rxbq")
+    branches = replace(
+        branches,
+        impedance=r * branches.impedance.real + 1j * x * branches.impedance.imag,
+        shunt_from=b * branches.shunt_from,
+        shunt_to=b * branches.shunt_to,
+    )
+    return replace(network, branches=branches).with_dispatch(
+        load=demand.real + 1j * q * demand.imag
+    )
+
+
+def _percent_shares(point: OperatingPoint) -> list[float]:
+    return (100 * divide_loss(point).sum(axis=1) / point.loss).tolist()
+
+
+def _true_answers(figure: Figure) -> tuple[Axes, Axes, OperatingPoint]:
+    with TemporaryDirectory() as folder:
+        truth = solve(load(write_template(f"{folder}/grid")[0]))
+    voltages, shares = figure.subplots(1, 2)
+    for ax in (voltages, shares):
+        ax.set_xticks(range(len(truth.V)), truth.voltage.index)
+        ax.set_xlim(-0.6, len(truth.V) - 0.4)
+        ax.grid(False, axis="x")
+    voltages.set(ylim=(0.8, 1.1), ylabel="voltage (p.u.)")
+    voltages.axhspan(0.95, 1.05, color=style.FAINT, zorder=0)
+    shares.set(ylim=(-2, 70), ylabel="share of the loss (%)")
+    key = [
+        Patch(color=style.SKY, label="as misread"),
+        Line2D([], [], color=style.INK, linewidth=2, label="true"),
+    ]
+    figure.legend(handles=key, loc="outside upper center", ncols=2, frameon=False)
+    return voltages, shares, truth
+
+
+@explorer(
+    "A column in the wrong unit",
+    _true_answers,
+    column=Choice("What is misread", list(COLUMNS), value="r and x"),
+    factor=Steps("Times its true value", (0.01, 0.1, 0.3, 0.5, 1, 2, 3, 5, 10), value=1),
+)
+def wrong_unit(stage: tuple[Axes, Axes, OperatingPoint], column: str, factor: float) -> str:
+    """The voltages of the five-bus template, and each bus's percentage of its loss, when part of
+    the data is too large or too small by some factor. Black marks show the true values.
+    """
+    voltages, shares, truth = stage
+    point = solve(misread(truth.network, column, factor))
+    slot, base = np.arange(len(truth.V)), truth.network.base_mva
+    voltages.bar(slot, np.abs(point.V) - 1, 0.6, bottom=1, color=style.SKY)
+    voltages.hlines(np.abs(truth.V), slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
+    shares.bar(slot, _percent_shares(point), 0.6, color=style.SKY)
+    shares.hlines(_percent_shares(truth), slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
+    return (
+        f"It converges in {point.iterations} steps, with a loss of {base * point.loss:.3g} MW; "
+        f"the true loss is {base * truth.loss:.3g} MW."
+    )
