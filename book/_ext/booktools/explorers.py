@@ -18,6 +18,7 @@ from sphinx.util.typing import ExtensionMetadata
 
 THUMBNAIL_SIZE = (640, 400)
 _NAME = re.compile(r'<div class="pdtools-explorer" data-name="(\w+)"')
+_OPENING = re.compile(r'"explorer-label">([^<]*).*?(?:selected|aria-hidden="true")>([^<]*)')
 
 
 class GalleryNode(nodes.General, nodes.Element):
@@ -36,6 +37,12 @@ def _text(markup: str, part: str) -> str:
     return html.unescape(re.findall(f'class="explorer-{part}"[^>]*>([^<]*)', markup)[0])
 
 
+def _setting(markup: str) -> str:
+    return html.unescape(
+        "; ".join(f"{label} = {value}" for label, value in _OPENING.findall(markup))
+    )
+
+
 def _register(app: Sphinx, doctree: nodes.document) -> None:
     """Label each explorer that the page's cells have shown, and note it for the gallery."""
     page = app.env.docname
@@ -49,12 +56,10 @@ def _register(app: Sphinx, doctree: nodes.document) -> None:
         still = next(formats.findall(nodes.image))
         still["width"] = "100%"
 
-        before: list[nodes.Node] = [nodes.target(ids=[label])]
-        if app.builder.format == "latex":
-            words = f" {caption} {_text(markup, 'readout')}"
-            legend = nodes.strong(text=f"Explorer: {title}" + "." * title[-1].isalnum())
-            still.parent += nodes.paragraph("", "", legend, nodes.Text(words))
-        formats.parent.insert(formats.parent.index(formats), before)
+        legend = nodes.strong(text=f"Explorer: {title}" + "." * title[-1].isalnum())
+        setting = f" {caption} Setting: {_setting(markup)}. {_text(markup, 'readout')}"
+        still.parent.append(nodes.paragraph("", "", legend, nodes.Text(setting)))
+        formats.parent.insert(formats.parent.index(formats), nodes.target(ids=[label]))
 
         labels: Any = app.env.get_domain("std")
         labels.note_hyperlink_target(label, page, label, title)
