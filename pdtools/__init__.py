@@ -1,5 +1,8 @@
 """Who causes the flows and losses in an AC power network."""
 
+from importlib import import_module
+from types import ModuleType
+
 from pdtools import allocation, dividers, flat, tracing
 from pdtools.allocation import compare_loss_allocations
 from pdtools.dividers import divide_flow, divide_loss
@@ -31,3 +34,10 @@ __all__ = [
     "tracing",
     "winding_numbers",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import the slower subpackages on first use."""
+    if name in ("explorers", "papers", "plots", "studies", "symbolic"):
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

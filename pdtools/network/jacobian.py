@@ -1,5 +1,6 @@
 """The power flow Jacobian, filled into a pattern that is worked out once."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,7 @@ class Jacobian:
         columns = place[2 * Y.indices[:, None] + [0, 0, 1, 1]].ravel()
         kept = np.flatnonzero((rows >= 0) & (columns >= 0))
         self._sources = sparse.csc_array((kept, (rows[kept], columns[kept])), shape=(size, size))
+        self._sources.sum_duplicates()
 
     def at(self, V: Array, S: Array) -> Any:
         """The sparse Jacobian at voltages ``V``, where the injections are ``S``."""
@@ -59,9 +61,9 @@ class Jacobian:
         derivatives = np.column_stack([-1j * T, T])
         derivatives[self._diagonal, 0] += 1j * S
         derivatives[self._diagonal, 1] += S
-        pattern = self._sources
-        values = derivatives.view(float).ravel()[pattern.data]
-        return sparse.csc_array((values, pattern.indices, pattern.indptr), shape=pattern.shape)
+        matrix = copy.copy(self._sources)  # the constructor would check the pattern again
+        matrix.data = derivatives.view(float).ravel()[matrix.data]
+        return matrix
 
     def step(self, V: Array, S: Array, mismatch: Array) -> Array:
         """Newton's correction: a row for each bus, holding its angle and log magnitude."""
