@@ -36,8 +36,7 @@ def test_the_fits_closed_forms_agree_with_the_library(lines):
     fit = feeder_fit.fit_feeder(lines)
     points = [solve(fit.network), solve(fit.network.with_load(5, p=0.5))]
     shares = [
-        trace_loss(point, "upstream", method).sort_index().to_numpy().real
-        for point in points
+        np.concatenate([trace_loss(p, "upstream", method).sort_index() for p in points]).real
         for method in ("circuit", "bialek")
     ]
     gap = np.abs(np.transpose(shares) - feeder_fit.PRINTED_LOSS).max()

@@ -98,13 +98,11 @@ def figure_8() -> Item:
 
 def table_6() -> Item:
     """The feeder traced upstream by both methods."""
-    traces = {name: _feeder_traces("upstream", method) for name, method in METHODS.items()}
-    tables = {
-        f"{case} {name}": pd.DataFrame({"supply": result.shares[1], "loss": result.loss})
-        for case in ("(a)", "(b)")
-        for name in METHODS
-        for result in [traces[name][case]]
-    }
+    tables = {}
+    for name, method in METHODS.items():
+        traces = _feeder_traces("upstream", method)
+        cases = {case: named_columns(t.table()).iloc[:-1, :-1] for case, t in traces.items()}
+        tables[name] = pd.concat(cases, names=["case"])
     title = "The feeder traced upstream by both methods"
     return _feeder_table("Table VI", title, TABLE_6, pd.concat(tables, axis=1))
 

@@ -51,7 +51,7 @@ def _agreement_on_the_feeder() -> Remark:
     point = solve(network)
     circuit = trace_loss(point, "upstream").to_numpy().real
     gap = np.abs(trace_loss(point, "upstream", "bialek") / circuit - 1).max()
-    printed_gap = np.abs(PRINTED_LOSS[:, 1] / PRINTED_LOSS[:, 0] - 1).max()
+    printed_gap = np.abs(PRINTED_LOSS[:4, 1] / PRINTED_LOSS[:4, 0] - 1).max()
     return Remark(
         "Section V-B",
         "differs",

@@ -24,15 +24,19 @@ LINES: Lines = ((1, 2), (2, 3), (3, 4), (3, 5))
 LOADS = {2: 0.8, 3: 0.5, 4: 0.9, 5: 1.0}
 DISTRIBUTED_GENERATION = 0.5
 
-# For cases (a) and (b), and within each for the circuit method and proportional sharing: a bus's
-# power from the feeder head, then its loss.
+# A row for each load bus in case (a), then in case (b): its supply from the head and its loss,
+# by the circuit method and then by proportional sharing.
 TABLE_6 = """
-    -0.812 0.0116   -0.811 0.0114   -0.810 0.0103   -0.810 0.0098
-    -0.526 0.0264   -0.523 0.0234   -0.523 0.0226   -0.519 0.0192
-    -0.938 0.0379   -0.949 0.0494   -0.935 0.0352   -0.942 0.0417
-    -1.06  0.0621   -1.05  0.0537   -0.524 0.0236   -0.521 0.0209
+    -0.812 0.0116   -0.811 0.0114
+    -0.526 0.0264   -0.523 0.0234
+    -0.938 0.0379   -0.949 0.0494
+    -1.06  0.0621   -1.05  0.0537
+    -0.810 0.0103   -0.810 0.0098
+    -0.523 0.0226   -0.519 0.0192
+    -0.935 0.0352   -0.942 0.0417
+    -0.524 0.0236   -0.521 0.0209
 """
-PRINTED_LOSS = np.array(TABLE_6.split(), float).reshape(4, 8)[:, 1::2]
+PRINTED_LOSS = np.array(TABLE_6.split(), float).reshape(8, 4)[:, 1::2]
 _LAST_DIGIT = 1e-4
 _P = np.array([*LOADS.values()]) - [[0, 0, 0, 0], [0, 0, 0, DISTRIBUTED_GENERATION]]
 
@@ -157,4 +161,4 @@ def _loss_shares(on_path: Array, z: Array, q: Array) -> Array:
     by_circuit = (S * (1 / V - 1)).real
     growth = 1 + z.real * np.abs(I) ** 2 / (V * I.conj()).real
     by_proportion = _P * (np.where(on_path, growth[..., None, :], 1).prod(axis=-1) - 1)
-    return np.stack([by_circuit, by_proportion], axis=2).reshape(-1, 4, 4).swapaxes(1, 2)
+    return np.stack([by_circuit, by_proportion], axis=-1).reshape(-1, 8, 2)
