@@ -20,7 +20,7 @@ _RHO = "R/X ratio ρ"
 
 def _support_axes(figure: Figure) -> tuple[Axes, Axes]:
     phasors, bars = figure.subplots(1, 2, width_ratios=(1.15, 1))
-    bars.set(xlim=(-0.55, 1.55), ylim=(-1.2, 2.2), yticks=[-1, 0, 1, 2])
+    bars.set(xlim=(-0.55, 1.55), ylim=(-1.7, 2.6), yticks=[-1, 0, 1, 2])
     bars.set_xticks([0, 1], ["sending bus", "receiving bus"])
     bars.set_ylabel("MVAr injected per MW delivered")
     bars.grid(False, axis="x")

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import fsum, pi
-from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
@@ -70,7 +69,8 @@ def unequal_ring(p: ArrayLike, x: ArrayLike, rho: ArrayLike) -> RingStates:
     The angle across branch 1 fixes all the others, as in a string, and each rises with it. So
     a winding number has at most one solution with every branch inside its flow limit, and
     bisection either finds it or shows that there is none. States with a branch on the inverted
-    root of (14) are not counted.
+    root of (14) are not counted. There are about n/2 winding numbers to try, so the time
+    grows as the square of n.
 
     Parameters
     ----------
@@ -104,7 +104,7 @@ def unequal_ring(p: ArrayLike, x: ArrayLike, rho: ArrayLike) -> RingStates:
             solutions[winding] = RingSolution(
                 **tables(angles, x, rho, closed=True), winding=winding
             )
-    return RingStates(MappingProxyType(solutions), MappingProxyType(unsolvable))
+    return RingStates(solutions, unsolvable)
 
 
 def _close_the_ring(links: list[Link], injections: list[float], total: float) -> Reals:
