@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from pdtools.errors import PdtoolsWarning
 from pdtools.network import BranchKey, OperatingPoint
 from pdtools.plots import style
+from pdtools.plots.allocations import method_name
 from pdtools.plots.bars import share_bars
 from pdtools.plots.flow_diagram import flow_diagram
 from pdtools.plots.one_line import one_line
@@ -78,7 +79,7 @@ def loss_shares(shares: pd.DataFrame) -> Figure:
 def comparison(shares: pd.DataFrame) -> Figure:
     """The largest shares of the loss by each method."""
     figure, ax = style.figure(height=4)
-    methods = shares.rename(columns=lambda name: name.replace("_", " "))
+    methods = shares.rename(columns=method_name)
     share_bars(methods, ax, label="share of the loss (MW)", most=8)
     return figure
 

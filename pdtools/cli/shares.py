@@ -18,6 +18,8 @@ from pdtools.dividers.power import divide_flow
 from pdtools.errors import PdtoolsError, PdtoolsWarning
 from pdtools.network import BranchKey, OperatingPoint
 
+_TWO_PARTS = "Each bus's share is due in part to its P and in part to its Q."
+
 
 def flow_report(point: OperatingPoint, words: Sequence[str], top: int) -> Report:
     """Report who causes the flow on the branch that the words name, or else on the busiest."""
@@ -36,7 +38,7 @@ def flow_report(point: OperatingPoint, words: Sequence[str], top: int) -> Report
         facts,
         lambda: {"shares": shares.reset_index()},
         lambda: [
-            paragraph(f"{headline} Each bus's share is due in part to its P and in part to its Q."),
+            paragraph(f"{headline} {_TWO_PARTS}"),
             _ranked(point, active, "p_mw", top),
             _ranked(point, reactive, "q_mvar", top),
         ],
@@ -65,7 +67,7 @@ def loss_report(point: OperatingPoint, words: Sequence[str], top: int) -> Report
         facts | {"loss_mw": loss},
         lambda: {"shares": shares.reset_index()},
         lambda: [
-            paragraph(f"{headline} Each bus's share is due in part to its P and in part to its Q."),
+            paragraph(f"{headline} {_TWO_PARTS}"),
             _ranked(point, shares, "loss_mw", top),
         ],
         draw,

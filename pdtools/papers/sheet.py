@@ -54,7 +54,7 @@ class Sheet:
         head, *body = self._padded([header], labels.markdown)
         grid = pipe_table(head, body, self.align)
         title, *notes = map(labels.markdown, (self.title, *self.notes))
-        return "\n\n".join([f"**{title}**", grid, *notes])
+        return "\n\n".join([f"**{title}**", grid, " ".join(notes)]).rstrip()
 
     def latex(self) -> str:
         """Write the sheet as a centred ``tabular``, which pastes into a paper or a slide."""

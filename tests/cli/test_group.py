@@ -58,3 +58,11 @@ def test_text_results_import_neither_matplotlib_nor_sympy():
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
+
+
+def test_the_reference_page_has_every_option():
+    page = (Path(__file__).parents[2] / "book/reference/command.md").read_text(encoding="utf-8")
+    for command in main.commands.values():
+        assert f"## {command.name}\n" in page
+        for option in command.params:
+            assert option.param_type_name == "argument" or f"`{option.opts[0]}" in page
