@@ -69,7 +69,8 @@ def current_sensitivity_matrix(network: Network, end: End = "from") -> pd.DataFr
     """
     require(network, Network)
     circuit = network.circuit
-    require_memory(*circuit.Yf.shape, complex, "ask current_sensitivities for one branch", copies=4)
+    remedy = "ask current_sensitivities for one branch"
+    require_memory(len(circuit.branches), len(circuit.buses), complex, remedy, copies=4)
     kappa = sensitivities(circuit, np.arange(len(circuit.branches)), is_from_end(end))
     return pd.DataFrame(kappa, circuit.branches, circuit.buses, copy=False)
 

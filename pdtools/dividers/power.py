@@ -85,7 +85,8 @@ def divide_flows(point: OperatingPoint, end: End = "from") -> FlowShares:
     """
     require(point, OperatingPoint)
     circuit = point.network.circuit
-    require_memory(*circuit.Yf.shape, complex, "ask divide_flow for one branch at a time", copies=4)
+    remedy = "ask divide_flow for one branch at a time"
+    require_memory(len(circuit.branches), len(circuit.buses), complex, remedy, copies=4)
     weight = flow_weights(point, np.arange(len(circuit.branches)), is_from_end(end))
     return FlowShares(
         **{

@@ -73,7 +73,7 @@ def _factor_axes(figure: Figure) -> tuple[Axes, Axes, Network, pd.Series]:
     _factor_axes,
     height=3.8,
     slack=Steps("Slack bus", range(1, 15), value=1),
-    line=Choice("Line", [(1, 2), (2, 3), (5, 6)], value=(2, 3)),
+    line=Choice("Line", [(1, 2), (2, 3), (5, 6)], value=(1, 2)),
 )
 def slack_and_shares(
     stage: tuple[Axes, Axes, Network, pd.Series], slack: int, line: tuple[int, int]

@@ -49,22 +49,21 @@ def line_users(
     if quantity == "loss":
         shares = divide_loss(point, line)
     else:
-        shares = divide_flow(point, line).filter(
-            regex="^p_" if quantity == "active flow" else "^q_"
-        )
+        columns = "^p_" if quantity == "active flow" else "^q_"
+        shares = divide_flow(point, line).filter(regex=columns)
     shares, unit = shares * point.network.base_mva, _UNITS[quantity]
     by_bus = shares.sum(axis=1)
-    places = np.array([CASE14_POSITIONS[bus] for bus in by_bus.index])
+    x, y = np.transpose([CASE14_POSITIONS[bus] for bus in by_bus.index])
     halo = 200 + 1100 * by_bus.abs() / by_bus.abs().max()  # in square points; a bus covers 200
     colours = np.where(by_bus > 0, style.MUTED, style.LOSS)
-    diagram.scatter(*places.T, halo, colours, alpha=0.55, linewidths=0, zorder=0)
+    diagram.scatter(x, y, halo, colours, alpha=0.55, linewidths=0, zorder=0)
     ends = np.array([CASE14_POSITIONS[bus] for bus in line])
     diagram.plot(*ends.T, color=style.INK, linewidth=4, zorder=1)
 
-    for shift, colour, (_, terms) in zip(
-        (-0.18, 0.18), _COLOURS.values(), shares.items(), strict=True
-    ):
-        bars.vlines(terms.index + shift, 0, terms, colors=colour, linewidth=5)
+    for k, colour in enumerate(_COLOURS.values()):
+        bars.vlines(
+            shares.index + 0.36 * k - 0.18, 0, shares.iloc[:, k], colors=colour, linewidth=5
+        )
     limit = 1.1 * shares.abs().to_numpy().max()
     bars.set(ylim=(-limit, limit), ylabel=f"share ({unit})")
     return (

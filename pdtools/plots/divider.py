@@ -81,7 +81,7 @@ def weight_arrows(point: OperatingPoint, branch: BranchKey, ax: Axes | None = No
         ax.plot(start.real, start.imag, "o", color=colour, markerfacecolor="white", zorder=4)
         side = (0, 8) if w.imag >= 0 else (0, -15)
         ax.annotate(f"bus {bus}", (w.real, w.imag), side, textcoords="offset points", ha="center")
-        ax.update_datalim([(w.real, w.imag)])
+        ax.update_datalim([(w.real, w.imag + room) for room in (-0.1, 0.1)])
     ax.axhline(0, color=style.MUTED, linewidth=0.8, zorder=1)
     ax.axvline(0, color=style.MUTED, linewidth=0.8, zorder=1)
     ax.set(xlabel="real part", ylabel="imaginary part", aspect="equal")
@@ -102,7 +102,7 @@ def share_maps(
     it is at least `least` per cent, or is the largest of its diagram.
     """
     rows = -(-len(percent) // 2)
-    figure, panels = style.figure(rows, 2, height=2.8 * rows + 0.6)
+    figure, panels = style.figure(rows, 2, height=3.05 * rows + 0.6)
     limit = max(shares.abs().max() for shares in percent.values())
     scale = ScalarMappable(Normalize(-limit, limit), style.DIVERGING)
     figure.colorbar(scale, ax=panels, location="bottom", shrink=0.5, aspect=30, label="share (%)")

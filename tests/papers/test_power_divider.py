@@ -12,14 +12,14 @@ def test_every_printed_number_is_reproduced_but_one_sign():
     assert (odd.item, odd.printed, round(odd.computed, 1)) == ("Section VI-B", "16.8", -16.8)
 
 
-@pytest.mark.parametrize(("sigma", "draws"), [("each line", 20), ("all lines", 1)])
-def test_trials_solved_together_equal_trials_solved_one_by_one(sigma, draws):
+@pytest.mark.parametrize(("draw", "count"), [("each line", 20), ("all lines", 1)])
+def test_trials_solved_together_equal_trials_solved_one_by_one(draw, count):
     network = load("case14")
     base = solve(network).branch_flows.p_from
-    sigmas = np.random.default_rng(3).uniform(-1, 1, (260, draws))
-    trials = power_divider.flow_trials(sigma, trials=260, seed=3)
+    factors = np.random.default_rng(3).uniform(-1, 1, (260, count))
+    trials = power_divider.flow_trials(draw, trials=260, seed=3)
     for trial in (1, 260):
-        wanted = base * (1 + sigmas[trial - 1])
+        wanted = base * (1 + factors[trial - 1])
         lossless, lossy = (
             dividers.injections_for_flows(network, wanted, loss=loss).check()
             for loss in (0, "estimated")
@@ -39,7 +39,7 @@ def test_remarks_give_their_evidence():
     assert "5,000 of 5,000" in evidence["Section VI-C and Fig. 5"]
 
 
-@pytest.mark.parametrize("given", [{"sigma": "one"}, {"trials": 0}])
+@pytest.mark.parametrize("given", [{"draw": "one"}, {"trials": 0}])
 def test_bad_trial_settings_are_named(given):
     with pytest.raises(PdtoolsError, match=f"{next(iter(given))} must be"):
         power_divider.flow_trials(**given)

@@ -46,7 +46,7 @@ def _end_shunt() -> Remark:
         r"The printed numbers use the line's own end shunt $y^\mathrm{sh}_{mn}$. That gives "
         f"$Q_{{(1,2)}} = {flow.imag:.4f}$ p.u., as in Table I, where $y_m$ would give "
         f"${as_written.imag:.4f}$ p.u.",
-        "power-divider",
+        "current-divider",
     )
 
 
@@ -148,8 +148,8 @@ def _trials() -> Remark:
         "Section VI-C and Fig. 5",
         "differs",
         "The lossless fit lands closer to the wanted flows than the one with estimated losses.",
-        r"We find the reverse. With a $\sigma$ for each line, the fit with estimated losses is "
-        rf"closer in {outcome(flow_trials('each line'))}. With one $\sigma$ for all lines it is "
+        "We find the reverse. With a random factor for each line, the fit with estimated losses is "
+        f"closer in {outcome(flow_trials('each line'))}. With one for all lines it is "
         f"closer in {outcome(flow_trials('all lines'))}.",
         "wanted-flows",
     )

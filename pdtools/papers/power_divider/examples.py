@@ -27,7 +27,7 @@ def table_1() -> Item:
     point = solve(three_bus())
     exact = [dividers.divide_flow(point, line).sum().to_numpy() @ [1, 1, 1j, 1j] for line in LINES]
     ladder = dividers.compare_approximations(point, LINES)
-    flows = ladder.assign(exact=exact).drop(columns="dc").to_numpy()
+    flows = ladder.assign(exact=np.array(exact)).drop(columns="dc").to_numpy()
     return table(
         "Table I",
         "Exact and approximate line flows in the 3-bus system",
@@ -132,8 +132,8 @@ def flow_study() -> Item:
         "Shares of the reactive flow on line (6,12) of the 14-bus system",
         chapter="line-use",
         values={
-            "Share of P_{12}": Value("20.65", percent[12], "%"),
-            "Share of P_{13}": Value("-9.41", percent[13], "%"),
+            "Share of P at bus 12": Value("20.65", percent[12], "%"),
+            "Share of P at bus 13": Value("-9.41", percent[13], "%"),
         },
     )
 
@@ -151,8 +151,8 @@ def loss_study() -> Item:
         "Shares of the loss on line (6,12) of the 14-bus system",
         chapter="line-use",
         values={
-            "Share of P_{14}": Value("27.4", percent.due_to_p[14], "%"),
-            "Share of Q_{13}": Value("16.8", percent.due_to_q[13], "%", sign),
+            "Share of P at bus 14": Value("27.4", percent.due_to_p[14], "%"),
+            "Share of Q at bus 13": Value("16.8", percent.due_to_q[13], "%", sign),
         },
     )
 

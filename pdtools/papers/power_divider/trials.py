@@ -15,23 +15,23 @@ from pdtools.network.schedule import scheduled_injection
 from pdtools.network.tables import Array
 from pdtools.readers import load
 
-Sigma = Literal["each line", "all lines"]
+Draw = Literal["each line", "all lines"]
 
 _COPIES = 250  # trials solved together
 
 
-def flow_trials(sigma: Sigma = "each line", trials: int = 5000, seed: int = 0) -> pd.DataFrame:
+def flow_trials(draw: Draw = "each line", trials: int = 5000, seed: int = 0) -> pd.DataFrame:
     r"""Ask the IEEE 14-bus system for random flows, and measure how far the AC flows miss them.
 
-    .. math:: P^\mathrm{r}_{(m,n)} = (1 + \sigma) P_{(m,n)}, \qquad \sigma \sim U(-1, 1)
+    .. math:: P^\mathrm{r}_{(m,n)} = (1 + \varepsilon) P_{(m,n)}, \qquad \varepsilon \sim U(-1, 1)
 
-    This is (55), and the data of Fig. 5.
+    This is (55), where the paper writes :math:`\sigma`. It gives the data of Fig. 5.
 
     Parameters
     ----------
-    sigma
-        Whether a trial draws one for ``"each line"``, or one for ``"all lines"``. The paper can
-        be read either way.
+    draw
+        Whether a trial draws a factor for ``"each line"``, or one for ``"all lines"``.
+        The paper can be read either way.
     trials
         How many.
     seed
@@ -44,17 +44,17 @@ def flow_trials(sigma: Sigma = "each line", trials: int = 5000, seed: int = 0) -
         from the wanted ones after (51) and after (52). ``residual`` is the deviation that the
         linear model itself predicts for (51): the part of the request that it cannot meet.
     """
-    check_choice("sigma", sigma, Sigma)
+    check_choice("draw", draw, Draw)
     if not isinstance(trials, int | np.integer) or trials < 1:
         raise PdtoolsError(f"trials must be a whole number from 1 up, not {trials!r}.")
-    return _trials(sigma, trials, seed).copy()
+    return _trials(draw, trials, seed).copy()
 
 
 @cache
-def _trials(sigma: Sigma, trials: int, seed: int) -> pd.DataFrame:
+def _trials(draw: Draw, trials: int, seed: int) -> pd.DataFrame:
     base = solve(load("case14"))
     network, flow = base.network, base.S_from.real
-    shape = (trials, len(flow) if sigma == "each line" else 1)
+    shape = (trials, len(flow) if draw == "each line" else 1)
     wanted = flow * (1 + np.random.default_rng(seed).uniform(-1, 1, shape))
 
     # The fit is linear in the wanted flows and in the loss, so unit fits give every trial's.

@@ -41,8 +41,8 @@ def deviation_histograms() -> Figure:
     """Draw Fig. 5: how far the AC flows lie from the wanted ones, under both readings of (55)."""
     figure, (left, right) = style.figure(1, 2, height=3.0)
     studies = (
-        (left, "A σ for each line", flow_trials("each line")),
-        (right, "One σ for all lines", flow_trials("all lines")),
+        (left, "An ε for each line", flow_trials("each line")),
+        (right, "One ε for all lines", flow_trials("all lines")),
     )
     for ax, title, trials in studies:
         bins = np.linspace(0, trials.lossless.max(), 36)
