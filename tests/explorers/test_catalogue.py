@@ -20,11 +20,13 @@ def test_every_corner_is_drawn_and_leaves_nothing_behind(explorer):
     frames = [canvas.draw(corner) for corner in explorer.corners()]
 
     assert opening.solved
-    assert len({frame.svg for frame in frames}) > 1
     for frame in frames:
         assert ElementTree.fromstring(frame.svg).tag.endswith("svg")
         assert frame.solved or frame.readout
         assert not re.search(r"\bnan\b", frame.readout)
+    for name, control in explorer.controls.items():
+        moved = (canvas.draw(explorer.opening | {name: stop}) for stop in control.stops)
+        assert any(frame.svg != opening.svg for frame in moved), f"{name} changes nothing"
     assert canvas.draw(explorer.opening) == opening
 
 

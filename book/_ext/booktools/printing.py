@@ -1,4 +1,4 @@
-"""The PDF's divisions, so that its parts and chapter numbers are those of the site."""
+"""Making the PDF follow the site: the same parts and chapter numbers, and no folded code."""
 
 from docutils import nodes
 from sphinx.addnodes import start_of_file
@@ -15,16 +15,19 @@ def _division(before: Page, page: Page) -> str:
     return r"\beginappendices" if before.number and not page.number else ""
 
 
-def _divide(app: Sphinx, doctree: nodes.document, _name: str) -> None:
+def _prepare(app: Sphinx, doctree: nodes.document, _name: str) -> None:
     if app.builder.format != "latex":
         return
     book = pages()
     divisions = {page.name: _division(book[k], page) for k, page in enumerate(book[1:])}
     for start in doctree.findall(start_of_file):
         start.insert(0, nodes.raw("", divisions.get(start["docname"], ""), format="latex"))
+    for cell in list(doctree.findall(nodes.container)):
+        if cell.get("hide_mode") == "input":
+            del cell[0]
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
     """Connect the handler."""
-    app.connect("doctree-resolved", _divide)
+    app.connect("doctree-resolved", _prepare)
     return {"parallel_read_safe": True}
