@@ -188,7 +188,7 @@ def _terms(c: Array, S: Array) -> tuple[Array, Array]:
 
 def _times_h(impedance: Impedance, V: Array, I: Array) -> Array:
     _require_determined(impedance, V, I)
-    return (impedance.times(I) + impedance.hermitian_times(I)) / 2
+    return np.asarray((impedance.times(I) + impedance.hermitian_times(I)) / 2)
 
 
 def _require_determined(impedance: Impedance, V: Array, I: Array) -> None:

@@ -1,6 +1,7 @@
 """Shares by bus as a bar chart."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -66,7 +67,7 @@ def share_bars(
     ax = style.axes(ax)
     heights, slot = frame.to_numpy(float), np.arange(len(frame))
     width = 0.8 if stacked else 0.8 / frame.shape[1]
-    bars = []
+    bars: list[Any] = []
     for k, height in enumerate(heights.T):
         earlier = heights[:, :k]
         same_side = np.where((earlier < 0) == (height[:, None] < 0), earlier, 0)
@@ -83,7 +84,11 @@ def share_bars(
     ax.grid(False, axis="x")
     if legend and len(bars) > 1:
         titles = [_LEGEND_NAMES.get(str(column), str(column)) for column in frame.columns]
-        above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0}
+        above: dict[str, Any] = {
+            "loc": "lower center",
+            "bbox_to_anchor": (0.5, 1),
+            "borderaxespad": 0,
+        }
         key = ax.legend(bars, titles, ncols=4, frameon=False, columnspacing=1.2, **above)
         for text in key.get_texts():
             text.set_parse_math(False)
@@ -98,7 +103,8 @@ def largest_rows(frame: pd.DataFrame, most: int) -> pd.DataFrame:
         return frame
     ranked = frame.iloc[np.argsort(-frame.abs().sum(axis=1).to_numpy(), kind="stable")]
     others = ranked.iloc[most:].sum().to_frame("others").T
-    return pd.concat([ranked.iloc[:most], others]).rename_axis(frame.index.name)
+    others.index.name = frame.index.name
+    return pd.concat([ranked.iloc[:most], others])
 
 
 def _name_the_bars(ax: Axes, names: list[str]) -> None:

@@ -50,7 +50,7 @@ def automatic_layout(count: int, ends: Array, aspect: float) -> Array:
     places = _untangled(count, tuple(sorted({(min(e), max(e)) for e in ends.tolist()})))
     width, height = np.ptp(places.real), np.ptp(places.imag)
     if height <= 0.02 * width:
-        return places.real + 0j
+        return places.real.astype(complex)
     return np.asarray(places.real * np.clip(aspect * height / width, 0.7, 1.7) + 1j * places.imag)
 
 

@@ -96,10 +96,10 @@ def one_line(
     inside = np.flatnonzero((local[all_ends] >= 0).all(axis=1))
     ends = local[all_ends[inside]]
 
-    ax = style.axes(ax, height=float(np.interp(len(shown), [2, 4, 14, 40], [1.5, 2.8, 4, 5.2])))
+    names = [shortened(str(bus)) for bus in circuit.buses[shown]]
+    ax = _new_axes(names) if ax is None else ax
     ax.set_axis_off()
     colours = _bus_colours(ax, values, shown, value_label, value_range)
-    names = [shortened(str(bus)) for bus in circuit.buses[shown]]
     notes = {local[circuit.position(b)]: str(text) for b, text in _items(bus_labels)}
     frame = frame_size(ax)
     if positions is None:
@@ -136,10 +136,10 @@ def one_line(
         few = np.count_nonzero(~np.isnan(flow)) <= _MOST_FLOW_LABELS
         texts = {
             position: format_value(abs(size), digits)
-            for position, size in zip(inside, flow, strict=True)
+            for position, size in zip(inside.tolist(), flow, strict=True)
             if (few or position in picked) and not np.isnan(size)
         }
-    for branch, position in enumerate(inside):
+    for branch, position in enumerate(inside.tolist()):
         if position in texts:
             branches.add_label(branch, texts[position])
     for bus, text in notes.items():
@@ -209,6 +209,15 @@ def _given_places(buses: pd.Index, positions: Mapping[Any, tuple[float, float]])
         if np.isfinite(places).all():
             return places
     raise PdtoolsError("positions must give each bus a pair (x, y) of finite numbers.")
+
+
+def _new_axes(names: list[str]) -> Axes:
+    """Axes of the book's width, unless the buses are too many or too wide to be read in that."""
+    height = float(np.interp(len(names), [2, 4, 14, 40], [1.5, 2.8, 4, 5.2]))
+    square_inches = 0.22 * sum(max(len(name), 4) for name in names)
+    growth = float(np.clip(np.sqrt(square_inches / (height * style.WIDTH)), 1, 4))
+    ax: Axes = style.BookFigure(growth * height, growth * style.WIDTH).add_subplot()
+    return ax
 
 
 def _sketch(ax: Axes, places: Array, frame: complex, names: list[str], has_notes: bool) -> Sketch:

@@ -35,7 +35,7 @@ def newton_mismatches(network: Network, tolerance: float = 1e-9) -> dict[int, fl
     """Find the worst mismatch, in p.u., after each step of Newton's method from a flat start."""
     flat = np.ones(len(network.circuit.buses))
     worst: dict[int, float] = {}
-    last = np.finfo(float).max
+    last = float(np.finfo(float).max)
     while last > tolerance:
         # Asking for a little less than the last mismatch stops the solver one step later.
         point = solve(network, start=flat, tolerance=0.9 * last)

@@ -27,7 +27,8 @@ class Buses:
         self._sketch = sketch
         self._radius = 0.82 * sketch.font_size
         widths = sketch.font_size * np.array([bold_width(name) for name in names])
-        self._straight = np.maximum(widths / 2 - 0.7 * self._radius, 0)
+        # A name of two digits still fits a circle.
+        self._straight = np.where(widths < 1.75 * self._radius, 0, widths / 2 - 0.65 * self._radius)
 
         brightness = to_rgba_array(colours)[:, :3] @ [0.3, 0.6, 0.1]
         ring = circle(0, self._radius)

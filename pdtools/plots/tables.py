@@ -125,6 +125,7 @@ def table(
     total   0.75
     """
     frame = _as_frame(data)
+    by_column: Mapping[Any, Digits]
     by_column = digits if isinstance(digits, Mapping) else dict.fromkeys(frame.columns, digits)
     if unknown := [name for name in by_column if name not in frame.columns]:
         raise PdtoolsError(f"digits names {unknown}, but the columns are {list(frame.columns)}.")

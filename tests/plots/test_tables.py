@@ -63,7 +63,9 @@ def test_names_stay_text_in_html():
 @pytest.mark.skipif(not shutil.which("xelatex"), reason="needs xelatex")
 def test_the_latex_compiles_whatever_the_names(tmp_path):
     body = table(pd.Series(-1 + 2j, AWKWARD), total=True)._repr_latex_()
-    preamble = r"\documentclass{article}\usepackage{graphicx}\begin{document}"
+    # The book sets a LaTeX output as displayed maths.
+    body = rf"\begin{{split}}{body}\end{{split}}"
+    preamble = r"\documentclass{article}\usepackage{amsmath,graphicx}\begin{document}"
     (tmp_path / "t.tex").write_text(rf"{preamble}\[{body}\]\end{{document}}", encoding="utf-8")
     command = ["xelatex", "-no-pdf", "-halt-on-error", "-interaction=batchmode", "t.tex"]
     assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
