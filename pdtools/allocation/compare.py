@@ -69,6 +69,7 @@ def compare_cost_allocations(
 
     A branch is paid for by postage stamp if it is out of service, or if the uses that count do
     not add up to a flow in its real direction, as when nobody uses it or a phase shifter drives it.
+    Time grows as branches times buses; memory does not, as the branches are taken in blocks.
 
     Parameters
     ----------

@@ -8,7 +8,7 @@ import pandas as pd
 from pdtools.allocation import metering as meter
 from pdtools.allocation.metering import Metering, by_bus
 from pdtools.allocation.sensitivity import Slack, loss_sensitivities
-from pdtools.dividers.loss import divide_loss, zbus_loss_shares
+from pdtools.dividers.loss import loss_shares, zbus_loss_shares
 from pdtools.errors import NoSolutionError, listed
 from pdtools.network import Circuit, OperatingPoint
 from pdtools.network.point import require
@@ -157,7 +157,9 @@ def loss_divider(point: OperatingPoint) -> pd.Series:
     Source: Al-Digs and Chen, "Power system loss divider", IEEE Trans. Power Systems, 2020,
     equation (24).
     """
-    return by_bus(point, divide_loss(point).to_numpy().sum(axis=1), "loss_divider")
+    require(point, OperatingPoint)
+    due_to_p, due_to_q = loss_shares(point.network.circuit.impedance, point.V, point.S)
+    return by_bus(point, due_to_p + due_to_q, "loss_divider")
 
 
 def aumann_shapley(point: OperatingPoint) -> pd.Series:

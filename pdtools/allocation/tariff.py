@@ -127,19 +127,19 @@ def charged_by_use(
         meter.check_generator_share(generator_share)
         sides = [(supply > 0, generator_share), (demand > 0, 1 - generator_share)]
 
-    charges, unpaid = np.zeros(len(supply)), np.ones(len(costs))
-    for buses, blocks in _islands(point, costs[circuit.branch_rows] > 0):
-        uses = ((circuit.branch_rows[block], use(block, buses)) for block in blocks)
-        for rows, u in _pool(uses, costs) if pooled else uses:
+    charges, unpaid = np.zeros(len(supply)), costs.copy()
+    unpaid[circuit.branch_rows] = 0
+    in_service = costs[circuit.branch_rows]
+    for buses, blocks in _islands(point, in_service > 0):
+        bills = ((block, in_service[block], use(block, buses)) for block in blocks)
+        for branches, C, u in [_as_one_branch(bills)] if pooled else bills:
             for members, part in sides:
                 mine = u * members[buses]
                 total = mine.sum(axis=1)
-                used = np.broadcast_to(total > meter.NEGLIGIBLE, rows.shape)
-                price = part * costs[rows] * used / np.maximum(total, meter.NEGLIGIBLE)
-                charges[buses] += (price.sum(keepdims=True) if pooled else price) @ mine
-                unpaid[rows] -= part * used
-    share = 0.5 if generator_share is None else generator_share
-    return charges + stamped(point, unpaid * costs, share)
+                used = total > meter.NEGLIGIBLE
+                charges[buses] += part * (C[used] / total[used]) @ mine[used]
+                unpaid[circuit.branch_rows[branches]] += part * C * ~used
+    return charges + stamped(point, unpaid, 0.5 if generator_share is None else generator_share)
 
 
 def _islands(point: OperatingPoint, wanted: Array) -> Iterator[tuple[Array, list[Array]]]:
@@ -153,10 +153,9 @@ def _islands(point: OperatingPoint, wanted: Array) -> Iterator[tuple[Array, list
         yield np.flatnonzero(circuit.island == island), blocks
 
 
-def _pool(uses: Iterator[tuple[Array, Array]], costs: Array) -> Iterator[tuple[Array, Array]]:
-    blocks, weighted = [], np.zeros((1, 1))
-    for rows, u in uses:
-        blocks.append(rows)
-        weighted = weighted + costs[rows] @ u
-    every = np.concatenate(blocks)
-    yield every, weighted / costs[every].sum()
+def _as_one_branch(bills: Iterator[tuple[Array, Array, Array]]) -> tuple[Array, Array, Array]:
+    """One of the branches, standing for them all: with their total cost and their mean use."""
+    branch, total, weighted = np.zeros(1, int), np.zeros(1), np.zeros((1, 1))
+    for branches, C, u in bills:
+        branch, total, weighted = branches[:1], total + C.sum(), weighted + C @ u
+    return branch, total, weighted / total

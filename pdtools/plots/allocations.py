@@ -70,7 +70,8 @@ def allocation_bars(
     ax.set(ylim=(len(row) - 0.5, -0.5), xlabel=label)
     ax.grid(False, axis="y")
     if legend:
-        prefix = "bus " if shares.index.name == "bus" else ""
+        numbered = shares.index.name and shares.index.inferred_type == "integer"
+        prefix = f"{shares.index.name} " if numbered else ""
         key_above(ax, [f"{prefix}{payer}" for payer in shares.index], colours)
     return ax
 
@@ -85,8 +86,15 @@ def stacked_areas(mix: pd.DataFrame, ax: Axes, colours: Sequence[str]) -> None:
 def key_above(ax: Axes, names: Sequence[str], colours: Sequence[str]) -> None:
     """Name the colours in a row above the axes."""
     patches = [Patch(color=colour) for colour in colours[: len(names)]]
-    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0}
-    key = ax.legend(patches, names, ncols=5, frameon=False, columnspacing=1.2, **place)
+    key = ax.legend(
+        patches,
+        names,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        borderaxespad=0,
+        ncols=5,
+        frameon=False,
+    )
     for text in key.get_texts():
         text.set_parse_math(False)
 

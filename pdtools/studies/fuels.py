@@ -96,6 +96,6 @@ def _sources(
         for position, label in zip(where.tolist(), own_labels, strict=True)
     ]
     made = np.zeros((len(load), len(columns)))
-    np.add.at(made, (where, column), np.maximum(power, 0))
+    np.add.at(made, (where, np.array(column, int)), np.maximum(power, 0))
     consumed = np.maximum(load, 0) + np.bincount(where, np.maximum(-power, 0), len(load))
     return list(columns), made, consumed

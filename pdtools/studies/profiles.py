@@ -25,7 +25,7 @@ class Dispatcher:
     def __init__(self, network: Network, profiles: pd.DataFrame) -> None:
         _check_layout(profiles)
         self.network = network
-        self._columns = profiles.columns
+        self._columns: Any = profiles.columns
         circuit = network.circuit
         # A CSV file's header gives bus numbers as text.
         self._position = {str(bus): position for position, bus in enumerate(circuit.buses)}
@@ -142,9 +142,9 @@ def _spacing(snapshots: pd.Index) -> float:
     if snapshots.dtype.kind in "iu":
         return 1.0
     if isinstance(snapshots, pd.DatetimeIndex | pd.TimedeltaIndex):
-        steps = (snapshots[1:] - snapshots[:-1]).unique()  # type: ignore[operator]
-        if len(steps) == 1 and steps[0] > pd.Timedelta(0):
-            return float(steps[0] / pd.Timedelta(hours=1))
+        steps = pd.unique(np.diff(snapshots.values)) / np.timedelta64(1, "h")
+        if len(steps) == 1 and steps[0] > 0:
+            return float(steps[0])
     raise PdtoolsError(
         "The snapshots' labels are neither evenly rising times nor whole numbers, so they do not "
         "say how long each lasts; give hours."

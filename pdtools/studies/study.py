@@ -205,5 +205,5 @@ def _study(tally: Tally, labels: pd.Index) -> Study:
         if isinstance(totals, pd.Series):
             snapshots = pd.DataFrame(results, solved).fillna(0)
         else:
-            snapshots = pd.concat(results, keys=solved, names=solved.names).fillna(0)  # type: ignore[assignment]
+            snapshots = pd.concat(results, keys=solved, names=solved.names).fillna(0)
     return Study(totals, tally.loss, tally.hours, failures, snapshots, tally.iterations)
