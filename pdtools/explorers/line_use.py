@@ -22,9 +22,9 @@ _UNITS = {"active flow": "MW", "reactive flow": "MVAr", "loss": "MW"}
 def _map_and_bars(figure: Figure) -> tuple[Axes, Axes, OperatingPoint]:
     diagram, bars = figure.subplots(1, 2, width_ratios=[1.15, 1])
     point = solve(load("case14"))
-    bars.set(xlim=(0.4, 14.6), xlabel="bus")
+    bars.set(xlim=(0.4, 14.6), ylim=(-1.1, 1.1), xlabel="bus", ylabel="term ÷ largest term")
     bars.set_xticks(point.voltage.index, point.voltage.index, size=8)
-    bars.locator_params(axis="y", nbins=4)
+    bars.set_yticks([-1, 0, 1])
     bars.axhline(0, color=style.INK, linewidth=0.8)
     bars.grid(False, axis="x")
     key = [Patch(color=colour, label=name) for name, colour in _COLOURS.items()]
@@ -60,15 +60,13 @@ def line_users(
     ends = np.array([CASE14_POSITIONS[bus] for bus in line])
     diagram.plot(*ends.T, color=style.INK, linewidth=4, zorder=1)
 
+    largest = shares.abs().to_numpy().max()
     for k, colour in enumerate(_COLOURS.values()):
-        bars.vlines(
-            shares.index + 0.36 * k - 0.18, 0, shares.iloc[:, k], colors=colour, linewidth=5
-        )
-    limit = 1.1 * shares.abs().to_numpy().max()
-    bars.set(ylim=(-limit, limit), ylabel=f"share ({unit})")
+        heights = shares.iloc[:, k] / largest
+        bars.vlines(shares.index + 0.36 * k - 0.18, 0, heights, colors=colour, linewidth=5)
     return (
-        f"The {quantity} is {format_value(by_bus.sum(), 3)} {unit}. Without their signs, the terms "
-        f"add up to {shares.abs().to_numpy().sum():.3f} {unit}."
+        f"The {quantity} is {format_value(by_bus.sum(), 3)} {unit}, "
+        f"and the largest term has a size of {largest:.3f} {unit}."
     )
 
 
