@@ -67,7 +67,7 @@ def trace_report(point: OperatingPoint, question: Question, top: int) -> Report:
         yield from _accounts(network, trace(point, **how, buses=listed), top)
         if not buses and len(size) > len(listed):
             yield paragraph(
-                f"These are the {len(listed)} largest of {len(size):,} {losses.index.name}s. "
+                f"Listed: {len(listed)} of {len(size):,} {losses.index.name}s, largest first. "
                 "See others with --bus or --top, and all with --format csv."
             )
 

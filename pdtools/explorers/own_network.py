@@ -73,6 +73,7 @@ def wrong_unit(stage: tuple[Axes, Axes, OperatingPoint], column: str, factor: fl
     voltages.hlines(np.abs(truth.V), slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
     shares.bar(slot, _percent_shares(point), 0.6, color=style.SKY)
     shares.hlines(_percent_shares(truth), slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
+    shares.text(0.98, 0.93, f"{column} × {factor:g}", ha="right", transform=shares.transAxes)
     return (
         f"It converges in {point.iterations} steps, with a loss of {base * point.loss:.3g} MW; "
         f"the true loss is {base * truth.loss:.3g} MW."

@@ -117,7 +117,7 @@ def test_the_user_can_name_the_generators(shell):
 def test_trace_text_says_what_it_leaves_out(shell):
     text = shell.text("trace case39 --top 2")
     assert text.count("Generator ") == 2
-    assert "the 2 largest of 10 generators" in text
+    assert "2 of 10 generators" in text
 
 
 def test_a_bus_named_loss_is_not_taken_for_the_loss(shell):
