@@ -3,7 +3,6 @@
 from functools import cache
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -18,6 +17,7 @@ from pdtools.tracing import current_coefficients, trace_currents
 _TIES = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20)
 
 
+@cache
 def two_towns(tie: float = 0.1, east: float = 1.0) -> Network:
     """Two towns that each generate what they use, 1 p.u. in the west, joined by a tie line.
 
@@ -73,10 +73,11 @@ def current_by_load(axes: Any, output: float, voltage: float) -> str:
 
 
 @cache
-def _from_the_west(tie: float, east: float) -> tuple[complex, complex]:
-    """Generator 1's part of the east load's current: in p.u., and as a fraction."""
-    parts = trace_currents(solve(two_towns(tie, east)), "upstream", buses=4).to_numpy()[0]
-    return -parts[0], parts[0] / parts.sum()
+def _on_the_tie(tie: float, east: float) -> tuple[complex, complex, float]:
+    """Each generator's eastward current, and the percentage of the east load that the first is."""
+    point = solve(two_towns(east=east).with_branch_changed((3, 4), z=1j * tie))
+    west_load, east_load = trace_currents(point, "upstream").to_numpy()
+    return -east_load[0], west_load[1], 100 * (east_load[0] / east_load.sum()).real
 
 
 def _tie_axes(figure: Figure) -> Any:
@@ -84,7 +85,7 @@ def _tie_axes(figure: Figure) -> Any:
     plane.set(xlim=(-0.9, 0.9), ylim=(-0.7, 0.7), aspect="equal")
     plane.set(xlabel="real part (p.u.)", ylabel="imaginary part (p.u.)")
     plane.set_title("eastward current on the tie", size="medium")
-    curve.set(xscale="log", ylim=(0, 90), xlabel="reactance of the tie (p.u.)")
+    curve.set(xscale="log", xlim=(0.014, 28), ylim=(0, 90), xlabel="reactance of the tie (p.u.)")
     curve.set_xticks([0.1, 1, 10], ["0.1", "1", "10"])
     curve.minorticks_off()
     curve.set_title("east load served from the west (%)", size="medium")
@@ -102,16 +103,14 @@ def _tie_axes(figure: Figure) -> Any:
 def idle_tie(axes: Any, tie: float, east: float) -> str:
     """The two generators' currents on a tie that carries none, and the far generator's share."""
     plane, curve = axes
-    eastward, fraction = _from_the_west(tie, east)
-    westward = trace_currents(solve(two_towns(tie, east)), "upstream").to_numpy()[0, 1]
+    eastward, westward, percentage = _on_the_tie(tie, east)
     phasor(plane, eastward, style.bus_colour(1))
     phasor(plane, westward, style.bus_colour(2))
-    percentages = [100 * _from_the_west(x, east)[1].real for x in _TIES]
-    curve.plot(_TIES, percentages, color=style.INK)
-    curve.plot(tie, 100 * fraction.real, "o", color=style.bus_colour(1), markersize=9)
+    curve.plot(_TIES, [_on_the_tie(x, east)[2] for x in _TIES], color=style.INK)
+    curve.plot(tie, percentage, "o", color=style.bus_colour(1), markersize=9)
     curve.axhline(100 / (1 + east), color=style.MUTED, linestyle="--")
     curve.text(_TIES[-1], 100 / (1 + east) + 2, "pro rata", ha="right", color=style.MUTED)
     return (
-        f"The tie carries {np.abs(eastward + westward):.3f} p.u., and the west is said to serve "
-        f"{100 * fraction.real:.1f} % of the east load."
+        f"The tie carries {abs(eastward + westward):.3f} p.u., and the west is said to serve "
+        f"{percentage:.1f} % of the east load."
     )

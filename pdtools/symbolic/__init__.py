@@ -11,11 +11,18 @@ from pdtools.symbolic.flat_series import reactive_series, support_series
 from pdtools.symbolic.kron import boundary_sensitivities, divide_flow_from_boundary, kron_reduce
 from pdtools.symbolic.loss import divide_loss, loss_form, loss_matrix, loss_matrix_by_elements
 from pdtools.symbolic.network import SymbolicNetwork
+from pdtools.symbolic.tracing import (
+    current_coefficients,
+    proportional_shares,
+    reduced_admittance,
+    trace,
+)
 
 __all__ = [
     "FlatIdentity",
     "SymbolicNetwork",
     "boundary_sensitivities",
+    "current_coefficients",
     "current_sensitivities",
     "divide_branch_loss",
     "divide_flow",
@@ -27,6 +34,9 @@ __all__ = [
     "loss_form",
     "loss_matrix",
     "loss_matrix_by_elements",
+    "proportional_shares",
     "reactive_series",
+    "reduced_admittance",
     "support_series",
+    "trace",
 ]
