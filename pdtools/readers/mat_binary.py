@@ -122,7 +122,11 @@ class _Reader:
 
     def _text(self, element: tuple[int, memoryview], rows: int) -> str | list[str]:
         units = self._numbers(element)
-        if rows > min(len(units), limits.MAX_TOKENS):
+        if (
+            rows > min(len(units), limits.MAX_TOKENS)
+            or units.dtype.kind == "f"
+            or units.itemsize > 4
+        ):
             raise ValueError
         if units.itemsize == 1:
             letters = str(element[1], "utf-8" if element[0] == _UTF8 else "latin-1", "replace")

@@ -262,6 +262,12 @@ def test_the_fast_path_changes_nothing(monkeypatch):
     np.testing.assert_equal(fast, run(text)["mpc"])
 
 
+def test_empty_lines_cost_nothing(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_TOKENS", 100)
+    with pytest.raises(PdtoolsError, match=r"^line 100001: 'y'"):
+        run("x = {" + " \n" * 100_000 + "y};")
+
+
 def test_return_ends_the_file():
     assert run("x = 1; if x, return; end; x = 2;")["x"] == 1
 

@@ -18,7 +18,7 @@ _LINE_END = r"(?:[%#](?![{}]).*)?\n"
 _NUMBER_ROWS = re.compile(
     rf"(?:(?:[0-9 \t.+\-eE,]{{1,9999}}+|[Ii]nf|NaN){{0,99}}+(?:;[ \t]*\n?|{_LINE_END})){{1,1000}}+"
 )
-_NAME_ROWS = re.compile(r"(?:\s*+'[^'\n]*+'[ \t]*+[;\n]){1,1000}+")
+_NAME_ROWS = re.compile(r"(?:\s{0,99}+'[^'\n]*+'[ \t]*+[;\n]){1,1000}+")
 _COMMENT = re.compile(r"[%#].*")
 _STRAY_COMMA = re.compile(r"(?:^|,)[ \t]*,", re.MULTILINE)
 

@@ -155,5 +155,6 @@ def _joined(parts: Sequence[Value], axis: int) -> Value:
                 f"{describe(other)} does not fit {'under' if axis == 0 else 'beside'} "
                 f"{describe(arrays[0])}; check their sizes"
             )
-    limits.check_shape(sum(part.shape[axis] for part in arrays), across)
+    along = sum(part.shape[axis] for part in arrays)
+    limits.check_shape(*((along, across) if axis == 0 else (across, along)))
     return np.concatenate(arrays, axis)
