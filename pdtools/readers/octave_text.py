@@ -115,7 +115,7 @@ class _Reader:
         by_rows = self._next_key() == "rows"
         shape = self._shape() if kind.endswith("matrix") else [1, 1]
         entries = self._skip(_ENTRIES)
-        if not entries.endswith("\n\n") and math.prod(shape):  # the last number may be cut short
+        if not entries.endswith("\n\n") and 0 not in shape:  # the last number may be cut short
             raise ValueError
         words = map(re.Match.group, re.finditer(r"\S+", entries))
         numbers = np.fromiter((np.nan if word == "NA" else float(word) for word in words), float)
