@@ -53,6 +53,7 @@ sphinx:
       pointsize: 11pt
       preamble: \usepackage{book}
       printindex: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
     latex_table_style: [booktabs]
     latex_use_xindy: false
     math_eqref_format: "({number})"

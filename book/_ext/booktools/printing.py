@@ -25,6 +25,11 @@ def _prepare(app: Sphinx, doctree: nodes.document, _name: str) -> None:
     for cell in list(doctree.findall(nodes.container)):
         if cell.get("hide_mode") == "input":
             del cell[0]
+    # sphinx-exercise names its LaTeX labels in a way that only links within a chapter follow.
+    for link in list(doctree.findall(nodes.reference)):
+        if (label := link.get("refuri", "").partition("#")[2]).startswith("ex-"):
+            opening = nodes.raw("", rf"\hyperref[exercise:{label}]{{", format="latex")
+            link.replace_self([opening, *link.children, nodes.raw("", "}", format="latex")])
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
