@@ -25,7 +25,7 @@ class Dispatcher:
     def __init__(self, network: Network, profiles: pd.DataFrame) -> None:
         _check_layout(profiles)
         self.network = network
-        self._columns: Any = profiles.columns
+        self._columns: pd.Index[Any] = profiles.columns
         circuit = network.circuit
         # A CSV file's header gives bus numbers as text.
         self._position = {str(bus): position for position, bus in enumerate(circuit.buses)}
