@@ -25,15 +25,16 @@ class Dispatcher:
     def __init__(self, network: Network, profiles: pd.DataFrame) -> None:
         _check_layout(profiles)
         self.network = network
-        self._columns: pd.Index[Any] = profiles.columns
+        self._columns = profiles.columns
+        pairs: list[Any] = self._columns.tolist()
         circuit = network.circuit
         # A CSV file's header gives bus numbers as text.
         self._position = {str(bus): position for position, bus in enumerate(circuit.buses)}
-        self._with_q = {str(bus) for quantity, bus in self._columns if quantity == "load_q"}
+        self._with_q = {str(bus) for quantity, bus in pairs if quantity == "load_q"}
 
         entries = [
             (target, column, factor)
-            for column, (quantity, label) in enumerate(self._columns)
+            for column, (quantity, label) in enumerate(pairs)
             for target, factor in self._targets(quantity, label).items()
         ]
         targets, columns, factors = (np.array(values) for values in zip(*entries, strict=True))
