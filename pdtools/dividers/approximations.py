@@ -15,6 +15,7 @@ from pdtools.dividers.current import alpha_times, branch_names, end_rows, sensit
 from pdtools.dividers.power import end_at, power_terms
 from pdtools.errors import NoSolutionError, PdtoolsError, listed
 from pdtools.network import BranchEnd, BranchKey, BusKind, Network, OperatingPoint
+from pdtools.network.branch_keys import branch_keys
 from pdtools.network.point import require
 from pdtools.network.tables import Array, BusLabel
 
@@ -93,9 +94,8 @@ def compare_approximations(
     """
     require(point, OperatingPoint)
     network = point.network
-    if isinstance(branches, tuple) and all(map(np.isscalar, branches)):
-        branches = [branches]  # one bus pair, not two branch numbers
-    ends = list(map(network.branch_end, network.circuit.branches if branches is None else branches))
+    keys = branch_keys(network.circuit.branches if branches is None else branches)
+    ends = [network.branch_end(key) for key in keys]
     m = np.array([end.bus_position for end in ends], dtype=int)
     source, bare = _alpha_source(network, alpha).circuit, _bare(network, "b").circuit
     rows = end_rows(source, ends)

@@ -1,11 +1,21 @@
 """How a user names a branch: by its buses, by its buses and circuit, or by its number."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from pdtools.errors import PdtoolsError, listed
 from pdtools.network.tables import Branches, BusLabel
 
 BranchKey = int | tuple[BusLabel, BusLabel] | tuple[BusLabel, BusLabel, int]
+
+
+def branch_keys(branches: Any) -> Iterable[BranchKey]:
+    """Read an argument that lists branches, or names just one. A flat tuple is one bus pair."""
+    is_pair = isinstance(branches, tuple) and len(branches) > 0 and all(map(np.isscalar, branches))
+    return branches if isinstance(branches, Iterable) and not is_pair else [branches]
 
 
 def find_branch(branches: Branches, key: BranchKey) -> tuple[int, bool]:
@@ -14,6 +24,8 @@ def find_branch(branches: Branches, key: BranchKey) -> tuple[int, bool]:
         if not 1 <= key <= len(branches):
             raise PdtoolsError(f"There is no branch {key}; they run from 1 to {len(branches)}.")
         return int(key) - 1, True
+    if isinstance(key, np.ndarray | pd.Series):
+        key = key.tolist()
     if (
         not isinstance(key, tuple | list)
         or len(key) not in (2, 3)

@@ -36,8 +36,6 @@ class Circuit:
 
     Attributes
     ----------
-    buses, branches
-        Index of the bus labels, and of the branch numbers.
     bus_rows, branch_rows
         Where each stands in the network's tables.
     from_position, to_position
@@ -73,8 +71,8 @@ class Circuit:
 
         self.bus_rows = read_only(np.flatnonzero(live))
         self.branch_rows = read_only(rows)
-        self.buses: pd.Index = labels[self.bus_rows]
-        self.branches: pd.Index = pd.Index(rows + 1, name="branch")
+        self._buses: pd.Index = labels[self.bus_rows]
+        self._branches: pd.Index = pd.Index(rows + 1, name="branch")
         self.from_position = read_only(position[from_row[rows]])
         self.to_position = read_only(position[to_row[rows]])
         self.generator_position = read_only(
@@ -87,6 +85,17 @@ class Circuit:
         self.shunt_to = read_only(branches.shunt_to[rows])
         self.bus_shunt = read_only(buses.shunt[live])
         self.Y, self.Yf, self.Yt = self._admittance_matrices()
+
+    # Views, so that renaming the index of one result renames no other.
+    @property
+    def buses(self) -> pd.Index:
+        """Index of the bus labels."""
+        return self._buses.view()
+
+    @property
+    def branches(self) -> pd.Index:
+        """Index of the branch numbers."""
+        return self._branches.view()
 
     def _admittance_matrices(self) -> tuple[Any, Any, Any]:
         y, tap, f, t = self.series, self.tap, self.from_position, self.to_position
@@ -129,12 +138,12 @@ class Circuit:
 
     def position(self, bus: BusLabel) -> int:
         """Where a bus stands in ``buses``."""
-        if not isinstance(bus, Hashable) or bus not in self.buses:
+        if not isinstance(bus, Hashable) or bus not in self._buses:
             raise PdtoolsError(
                 f"Bus {bus!r} is not an energised bus of this network; "
                 "network.circuit.buses lists those that are."
             )
-        return int(self.buses.get_loc(bus))  # type: ignore[arg-type]
+        return int(self._buses.get_loc(bus))  # type: ignore[arg-type]
 
     def positions(self, buses: Iterable[BusLabel]) -> Array:
         """Where each of several buses stands in ``buses``."""

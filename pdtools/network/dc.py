@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from pdtools.errors import NoSolutionError, listed
-from pdtools.network.branch_keys import BranchKey
+from pdtools.network.branch_keys import BranchKey, branch_keys
 from pdtools.network.circuit import Circuit
 from pdtools.network.impedance import factorise
 from pdtools.network.memory import require_memory
@@ -96,9 +96,7 @@ def ptdf(
     weight, free = _weights(circuit), np.flatnonzero(bus_kinds(network) != BusKind.SLACK)
     rows, signed = np.arange(len(weight)), weight
     if branches is not None:
-        if isinstance(branches, tuple) and all(map(np.isscalar, branches)):
-            branches = [branches]  # one bus pair, not two branch numbers
-        ends = [network.branch_end(branch) for branch in branches]
+        ends = [network.branch_end(branch) for branch in branch_keys(branches)]
         rows = np.array([end.position for end in ends], dtype=int)
         signed = weight[rows] * [1 if end.is_from else -1 for end in ends]
 
@@ -110,11 +108,11 @@ def ptdf(
 
 
 def dc_angles(
-    circuit: Circuit, weight: Array, injection: Array, is_slack: Array, reference: Array
+    circuit: Circuit, weight: Array, injection: Array, is_held: Array, reference: Array
 ) -> Array:
     """The angles at which flows of ``weight`` times the angle across each branch balance."""
-    laplacian, free = _laplacian(circuit, weight), np.flatnonzero(~is_slack)
-    angle = np.where(is_slack, reference, 0.0)
+    laplacian, free = _laplacian(circuit, weight), np.flatnonzero(~is_held)
+    angle = np.where(is_held, reference, 0.0)
     shifted = circuit.incidence.T @ (weight * np.angle(circuit.tap))
     angle[free] = _solve_free(laplacian, free, (injection + shifted - laplacian @ angle)[free])
     return angle

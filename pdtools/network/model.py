@@ -13,6 +13,7 @@ import pandas as pd
 from pdtools.errors import CaseError, PdtoolsError, listed
 from pdtools.network.branch_keys import BranchKey, find_branch
 from pdtools.network.circuit import BranchEnd, Circuit
+from pdtools.network.start import SMALL_SHIFT, turned, without_angles
 from pdtools.network.tables import Array, Branches, Buses, BusKind, BusLabel, Generators
 from pdtools.network.validation import check_base, check_connections, check_values
 
@@ -21,6 +22,15 @@ def _check_numbers(kind: type = Real, /, **arguments: object) -> None:
     for name, value in arguments.items():
         if value is not None and not isinstance(value, kind):
             raise CaseError(f"'{name}' must be a {kind.__name__.lower()} number, not {value!r}.")
+
+
+def _phasor(magnitude: float, angle: float) -> complex:
+    try:
+        return cmath.rect(magnitude, angle)
+    except (TypeError, ValueError):
+        raise CaseError(
+            f"{magnitude} at {angle} radians is no phasor; give finite numbers."
+        ) from None
 
 
 def _kept(new: float | None, old: float) -> float:
@@ -120,7 +130,7 @@ class Network:
         branches = self.branches.appended(
             from_bus=from_bus,
             to_bus=to_bus,
-            tap=cmath.rect(ratio, shift),
+            tap=_phasor(ratio, shift),
             **_pi_section(z, y, end_shunt),
         )
         return replace(self, buses=buses, branches=branches)
@@ -139,7 +149,7 @@ class Network:
         """Change what is given of a branch, as in :meth:`with_branch`, and keep the rest."""
         _check_numbers(ratio=ratio, shift=shift)
         row, is_from = find_branch(self.branches, branch)
-        changes: dict[str, Any] = _pi_section(z, y, end_shunt)
+        buses, changes = self.buses, _pi_section(z, y, end_shunt)
         if ratio is not None or shift is not None:
             if not is_from:
                 raise PdtoolsError(
@@ -147,10 +157,12 @@ class Network:
                     "name that bus first."
                 )
             old_ratio, old_shift = cmath.polar(self.branches.tap[row])
-            changes["tap"] = cmath.rect(_kept(ratio, old_ratio), _kept(shift, old_shift))
+            changes["tap"] = _phasor(_kept(ratio, old_ratio), _kept(shift, old_shift))
+            if abs(cmath.phase(changes["tap"] * cmath.rect(1, -old_shift))) > SMALL_SHIFT:
+                buses = without_angles(buses, np.arange(len(buses)))
         if in_service is not None:
             changes["in_service"] = in_service
-        return replace(self, branches=self.branches.changed(row, **changes))
+        return replace(self, buses=buses, branches=self.branches.changed(row, **changes))
 
     def with_shunt(self, bus: BusLabel, y: complex) -> "Network":
         """Set a bus's admittance to ground. A capacitor is positive imaginary."""
@@ -219,7 +231,8 @@ class Network:
         """
         _check_numbers(angle=angle)
         row, buses = self._row(bus), self.buses
-        start = cmath.rect(abs(buses.start[row]) or 1, _kept(angle, cmath.phase(buses.start[row])))
+        old_angle = cmath.phase(buses.start[row])
+        start = _phasor(abs(buses.start[row]) or 1, _kept(angle, old_angle))
         if voltage is None and not (self._running_at(bus).any() and buses.kind[row] != BusKind.PQ):
             voltage = abs(start)
         network = replace(self, buses=buses.changed(row, kind=BusKind.SLACK, start=start))
@@ -227,8 +240,12 @@ class Network:
 
         circuit = network.circuit
         island = circuit.bus_rows[circuit.island == circuit.island[circuit.position(bus)]]
-        former = island[(buses.kind[island] == BusKind.SLACK) & (island != row)]
-        return replace(network, buses=network.buses.changed(former, kind=BusKind.PV))
+        others = island[island != row]
+        former = others[buses.kind[others] == BusKind.SLACK]
+        is_new = old_angle == 0 and buses.kind[row] == BusKind.PQ
+        buses = turned(network.buses, others, _kept(angle, old_angle) - old_angle)
+        buses = buses.changed(former, kind=BusKind.PV)
+        return replace(network, buses=without_angles(buses, others) if is_new else buses)
 
     def with_dispatch(
         self, *, load: Array | None = None, generation: Array | None = None
@@ -238,6 +255,11 @@ class Network:
         The new network shares this one's matrices and factorisations.
         """
         buses, generators = self.buses, self.generators
+        if isinstance(load, pd.Series) and not load.index.equals(self._labels):
+            raise CaseError(
+                "load is read in table order, but this Series is not by bus in that order; pass "
+                "load.reindex(network.buses.label, fill_value=0), or an array."
+            )
         if load is not None:
             buses = replace(buses, load=load)
         if generation is not None:

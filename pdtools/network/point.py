@@ -128,7 +128,7 @@ class OperatingPoint:
         """By bus: voltage ``magnitude`` and ``angle``, and injected ``p`` and ``q``."""
         V, S = self.V, self.S
         columns = {"magnitude": np.abs(V), "angle": np.angle(V), "p": S.real, "q": S.imag}
-        return pd.DataFrame(columns, self.network.circuit.buses.copy())
+        return pd.DataFrame(columns, self.network.circuit.buses)
 
     @property
     def branch_flows(self) -> pd.DataFrame:
@@ -145,7 +145,7 @@ class OperatingPoint:
             "p_to": self.S_to.real,
             "q_to": self.S_to.imag,
         }
-        return pd.DataFrame(columns, circuit.branches.copy())
+        return pd.DataFrame(columns, circuit.branches)
 
     def flow(self, branch: BranchKey) -> complex:
         """The complex power that leaves bus m on branch ``(m, n)``."""
@@ -192,4 +192,4 @@ class OperatingPoint:
         return replace(network, buses=buses, generators=generators)
 
     def _by_bus(self, values: Array, name: str) -> pd.Series:
-        return pd.Series(values, self.network.circuit.buses.copy(), name=name, copy=True)
+        return pd.Series(values, self.network.circuit.buses, name=name, copy=True)

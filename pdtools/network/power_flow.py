@@ -1,5 +1,7 @@
 """AC power flow by sparse Newton-Raphson."""
 
+from numbers import Integral, Real
+
 import numpy as np
 
 from pdtools.errors import CaseError, NoSolutionError, PdtoolsError, listed
@@ -7,10 +9,11 @@ from pdtools.network.dc import dc_angles
 from pdtools.network.model import Network
 from pdtools.network.point import OperatingPoint, Voltages, require, voltage_array
 from pdtools.network.schedule import bus_kinds, held_magnitudes, scheduled_injection
+from pdtools.network.start import SMALL_SHIFT, has_angle
 from pdtools.network.tables import Array, BusKind
 
-# Beyond this, a flat start can lead Newton's method to a collapsed solution, or to none.
-_LARGE_SHIFT = np.radians(20)
+# In p.u. A bus at no voltage injects no power, so a short circuit also meets a schedule of 0.
+_COLLAPSED = 1e-6
 
 
 def solve(
@@ -46,8 +49,10 @@ def solve(
         If Newton's method does not converge. The message gives the worst mismatch and its bus.
     """
     require(network, Network)
-    if not (0 < tolerance < np.inf and max_iterations >= 0):
-        raise PdtoolsError("tolerance must be a positive number, and max_iterations at least 0.")
+    if not (isinstance(tolerance, Real) and 0 < tolerance < np.inf):
+        raise PdtoolsError(f"tolerance must be a positive number, not {tolerance!r}.")
+    if not (isinstance(max_iterations, Integral) and max_iterations >= 0):
+        raise PdtoolsError(f"max_iterations must be a whole number from 0, not {max_iterations!r}.")
     kind = bus_kinds(network)
     wanted = scheduled_injection(network)
     V = _start(network, kind, start)
@@ -55,6 +60,11 @@ def solve(
     while True:
         V, steps = _newton(network, kind, wanted, V, tolerance, max_iterations)
         iterations += steps
+        if (collapsed := np.abs(V) < _COLLAPSED).any():
+            raise NoSolutionError(
+                f"The power flow ended in a short circuit, with no voltage at bus "
+                f"{listed(network.circuit.buses[collapsed])}; give a start nearer the solution."
+            )
         point = OperatingPoint(network, V, iterations=iterations)
         if not enforce_q_limits:
             return point
@@ -80,10 +90,11 @@ def _start(network: Network, kind: Array, start: OperatingPoint | Voltages | Non
         turn = np.zeros(len(V))
         turn[circuit.island[is_slack]] = (reference - angle)[is_slack]
         angle += turn[circuit.island]
-    elif not angle[~is_slack].any() and (
-        np.abs(np.concatenate([reference, np.angle(circuit.tap)])).max() > _LARGE_SHIFT
+    elif not (known := has_angle(V, kind)).all() and (
+        angle.any() or (np.abs(np.angle(circuit.tap)) > SMALL_SHIFT).any()
     ):
-        angle = dc_angles(circuit, np.abs(circuit.series), np.zeros(len(V)), is_slack, reference)
+        # The other buses take the angles that they would have if they injected nothing.
+        angle = dc_angles(circuit, np.abs(circuit.series), np.zeros(len(V)), known, angle)
     angle[is_slack] = reference[is_slack]
     voltage: Array = held_magnitudes(network, kind, np.abs(V)) * np.exp(1j * angle)
     return voltage

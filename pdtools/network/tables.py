@@ -109,6 +109,7 @@ class Buses(_Table):
         Admittance to ground.
     start
         Complex voltage from which the power flow starts. It gives a slack bus its angle.
+        Elsewhere, an angle of 0 is replaced by one that suits the neighbours.
     base_kv, area, zone, name
         Description only. A base of 0 means that it is not known.
     """

@@ -56,7 +56,9 @@ def check_connections(index: pd.Index, branches: Branches, generators: Generator
     def branch(row: int) -> str:
         return f"Branch {row + 1} ({branches.from_bus[row]} to {branches.to_bus[row]})"
 
-    _refuse(np.asarray(index.isna()), lambda row: f"Row {row + 1} of the bus table", "has no bus number")
+    _refuse(
+        np.asarray(index.isna()), lambda row: f"Row {row + 1} of the bus table", "has no bus number"
+    )
     _refuse(
         index.duplicated(),
         lambda row: f"Bus {index[row]}",

@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pdtools
@@ -112,3 +113,23 @@ def test_a_point_from_outside_voltages_goes_by_label(network):
 def test_an_empty_network_is_refused():
     with pytest.raises(CaseError, match="no bus in service"):
         pdtools.solve(Network())
+
+
+def test_renaming_the_axes_of_a_result_leaves_the_network_alone(network):
+    factors = pdtools.ptdf(network)
+    factors.index.name, factors.columns.name = "line", "node"
+    point = pdtools.solve(network)
+    assert (point.voltage.index.name, point.branch_flows.index.name) == ("bus", "branch")
+
+
+def test_loads_by_bus_are_not_read_in_the_wrong_order(network):
+    load = pd.Series({5: 0.4, 10: 0, 20: 0.1})
+    with pytest.raises(CaseError, match="table order"):
+        network.with_dispatch(load=load)
+    in_order = load.reindex(network.buses.label, fill_value=0)
+    assert network.with_dispatch(load=in_order).buses.load.tolist() == [0, 0.1, 0.4]
+
+
+def test_an_infinite_angle_is_refused(network):
+    with pytest.raises(CaseError, match="finite"):
+        network.with_slack(10, angle=np.inf)

@@ -133,3 +133,55 @@ def test_a_case_name_in_place_of_a_network_says_to_load_it():
 def test_the_dc_model_refuses_a_branch_with_no_reactance():
     with pytest.raises(NoSolutionError, match="Branch 1 has no reactance"):
         pdtools.solve_dc(two_buses().with_branch_changed(1, z=0.1))
+
+
+@pytest.mark.parametrize("case", ["case14", "case118", "case300"])
+@pytest.mark.parametrize("angle", [1, -3.1])
+def test_the_slack_angle_only_turns_the_voltages(case, angle):
+    network = pdtools.load(case)
+    V = pdtools.solve(network).voltage
+    slack = network.buses.label[network.buses.kind == 3][0]
+    turned = pdtools.solve(network.with_slack(slack, angle=angle)).voltage
+    np.testing.assert_allclose(turned, V * np.exp(1j * (angle - np.angle(V[slack]))), atol=1e-9)
+
+
+@pytest.mark.parametrize("case", ["case14", "case39", "case300"])
+@pytest.mark.parametrize("shift", np.radians([0, 150]))
+def test_an_idle_bus_added_to_a_solved_case_follows_its_neighbour(case, shift):
+    network = pdtools.load(case)
+    point = pdtools.solve(network)
+    bus = point.bus_table.angle.idxmin()
+    added = network.with_branch(bus, "new", z=0.001 + 0.01j, shift=shift)
+    expected = point.voltage[bus] * np.exp(-1j * shift)
+    assert pdtools.solve(added).voltage["new"] == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_bus_added_to_a_solved_case_can_be_its_slack():
+    point = pdtools.solve(pdtools.load("case300"))
+    bus = point.bus_table.angle.idxmin()
+    network = point.scheduled_network().with_branch(bus, "grid", z=0.01j)
+    moved = pdtools.solve(network.with_slack("grid", voltage=abs(point.voltage[bus])))
+    assert moved.loss == pytest.approx(point.loss, abs=1e-8)
+
+
+@pytest.mark.parametrize(("before", "after"), np.radians([(0, 150), (150, 0)]))
+def test_a_large_change_of_shift_does_not_leave_a_stale_start(before, after):
+    network = pdtools.solve(two_buses(shift=before)).scheduled_network()
+    point = pdtools.solve(network.with_branch_changed(1, shift=after))
+    np.testing.assert_allclose(point.V, pdtools.solve(two_buses(shift=after)).V, atol=1e-10)
+
+
+def test_a_short_circuit_is_not_a_solution():
+    with pytest.raises(NoSolutionError, match="no voltage at bus town"):
+        pdtools.solve(two_buses(load=0), start=[1, 0.1])
+
+
+@pytest.mark.parametrize("option", [{"tolerance": "tight"}, {"max_iterations": np.inf}])
+def test_a_bad_option_is_named(option):
+    with pytest.raises(PdtoolsError, match=next(iter(option))):
+        pdtools.solve(two_buses(), **option)
+
+
+@pytest.mark.parametrize("branches", [12, (6, 12), [(6, 12)], np.array([[6, 12]])])
+def test_ptdf_takes_one_branch_or_a_list(branches):
+    assert list(pdtools.ptdf(pdtools.load("case14"), branches).index) == [12]
