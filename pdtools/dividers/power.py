@@ -5,12 +5,13 @@ Systems 31(6), 2016.
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from pdtools.dividers.current import End, is_from_end, sensitivities
-from pdtools.errors import NoSolutionError
+from pdtools.errors import NoSolutionError, PdtoolsError
 from pdtools.network import BranchEnd, BranchKey, OperatingPoint
 from pdtools.network.memory import require_memory
 from pdtools.network.point import require
@@ -115,7 +116,9 @@ def divider_coefficients(point: OperatingPoint, branch: BranchKey) -> pd.DataFra
     return pd.DataFrame(columns, end.circuit.buses)
 
 
-def allocate_flow(point: OperatingPoint, branch: BranchKey) -> pd.DataFrame:
+def allocate_flow(
+    point: OperatingPoint, branch: BranchKey, flow: Literal["p", "q", "both"] = "both"
+) -> pd.DataFrame:
     r"""Give each term of :func:`divide_flow` as a fraction of its flow.
 
     .. math::
@@ -125,16 +128,30 @@ def allocate_flow(point: OperatingPoint, branch: BranchKey) -> pd.DataFrame:
     These are (43) and (44) of Chen and Dhople (2016). The two ``p_`` columns together add up to
     1, as do the two ``q_`` columns. A negative fraction is a term that opposes the flow.
 
+    Parameters
+    ----------
+    point, branch
+        As for :func:`~pdtools.divide_flow`.
+    flow
+        ``"p"`` or ``"q"`` keeps only that flow's two columns, so the other flow may be zero.
+
     Raises
     ------
     NoSolutionError
-        If the active or the reactive flow is zero.
+        If a flow that is asked for is zero.
     """
-    shares, flow = divide_flow(point, branch), point.flow(branch)
+    if flow not in ("p", "q", "both"):
+        raise PdtoolsError(f"flow must be 'p', 'q' or 'both', not {flow!r}.")
+    shares, S = divide_flow(point, branch), point.flow(branch)
     where = f"flow on branch {point.network.branch_end(branch)}"
-    p = fractions(shares.filter(regex="^p_"), flow.real, f"active {where}", "divide_flow")
-    q = fractions(shares.filter(regex="^q_"), flow.imag, f"reactive {where}", "divide_flow")
-    return p.join(q)
+    parts = []
+    for part, other, total, name in (("p", "q", S.real, "active"), ("q", "p", S.imag, "reactive")):
+        if flow != other:
+            instead = f"flow={other!r} gives the other flow's, and divide_flow"
+            parts.append(
+                fractions(shares.filter(regex=f"^{part}_"), total, f"{name} {where}", instead)
+            )
+    return pd.concat(parts, axis=1)
 
 
 def zbus_flow_shares(point: OperatingPoint, branch: BranchKey) -> pd.Series:

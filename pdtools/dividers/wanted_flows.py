@@ -18,6 +18,13 @@ from pdtools.network.point import require
 from pdtools.network.schedule import scheduled_injection
 from pdtools.network.tables import Array
 
+# Injections this many times the wanted flows are the rounding error of a singular system.
+_UNDETERMINED = 1e9
+_NO_EFFECT = (
+    "The wanted flows do not determine the injections: some change of the injections moves none "
+    "of them; give the flows on more branches, or change a shunt."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class FlowFit:
@@ -192,13 +199,12 @@ def _closest_injections(circuit: Circuit, rows: Any, wanted: Array, island_loss:
     try:
         factors = splu(system)
     except RuntimeError:
-        raise NoSolutionError(
-            "The wanted flows do not determine the injections: some change of the injections "
-            "moves none of them; give the flows on more branches."
-        ) from None
+        raise NoSolutionError(_NO_EFFECT) from None
     solution = factors.solve(given)
     solution += factors.solve(given - system @ solution)  # wins back digits that pivoting lost
     P: Array = injection @ solution[len(wanted) :][: flow.shape[1]]
+    if not np.abs(P).max() <= _UNDETERMINED * np.abs(given).max():
+        raise NoSolutionError(_NO_EFFECT)
     return P
 
 

@@ -95,3 +95,14 @@ def test_an_unsolved_network_or_unknown_branch_is_explained(function):
         function(three_bus(), (1, 2))
     with pytest.raises(PdtoolsError, match="No branch joins bus 1 to bus 4"):
         function(solve(three_bus()), (1, 4))
+
+
+def test_the_active_flow_to_a_load_has_fractions_although_the_reactive_one_is_zero():
+    point = solve(three_bus().with_branch(3, 4, z=0.01 + 0.1j).with_load(4, p=0.2))
+    with pytest.raises(NoSolutionError, match=r"reactive flow .* flow='p'"):
+        allocate_flow(point, (4, 3))
+    parts = allocate_flow(point, (4, 3), flow="p")
+    assert list(parts) == COLUMNS[:2]
+    assert parts.p_due_to_p[4] == pytest.approx(1)
+    with pytest.raises(PdtoolsError, match="flow must be"):
+        allocate_flow(point, (4, 3), flow="active")

@@ -80,3 +80,11 @@ def test_one_loss_is_not_shared_among_islands():
     network = Network().with_branch(1, 2, z=0.1j).with_branch(3, 4, z=0.1j)
     with pytest.raises(PdtoolsError, match="2 islands"):
         injections_for_flows(network, {1: 1.0, 2: 1.0}, loss=0.1)
+
+
+@pytest.mark.parametrize(("x", "b"), [(0.125, 1), (0.1, 0.3), (0.07, 0.9)])
+def test_a_flow_that_no_transfer_moves_is_refused(x, b):
+    """Opposite shunts give both buses the same sensitivity factor, exactly or to rounding."""
+    network = Network().with_branch(1, 2, z=1j * x).with_shunt(1, 1j * b).with_shunt(2, -1j * b)
+    with pytest.raises(NoSolutionError, match="moves none of them"):
+        injections_for_flows(network, {(1, 2): 0.5})
