@@ -69,8 +69,8 @@ def unequal_ring(p: ArrayLike, x: ArrayLike, rho: ArrayLike) -> RingStates:
     The angle across branch 1 fixes all the others, as in a string, and each rises with it. So
     a winding number has at most one solution with every branch inside its flow limit, and
     bisection either finds it or shows that there is none. States with a branch on the inverted
-    root of (14) are not counted. There are about n/2 winding numbers to try, so the time
-    grows as the square of n.
+    root of (14) are not counted. The time grows as n times the number of solutions, which is
+    the size of the answer.
 
     Parameters
     ----------
@@ -90,21 +90,29 @@ def unequal_ring(p: ArrayLike, x: ArrayLike, rho: ArrayLike) -> RingStates:
     links = links_of(x, rho)
     solutions, unsolvable = {}, {}
     reach = fsum(link.steepest for link in links)
-    for winding in range(-(len(x) // 4), len(x) // 4 + 1):
+    steepest = np.array([link.steepest for link in links])
+    # Every angle rises with the winding number, so an overload that way only gets worse.
+    blocked: dict[int, str] = {}
+    for winding in sorted(range(-(len(x) // 4), len(x) // 4 + 1), key=abs):
+        way = int(np.sign(winding))
         if 2 * pi * abs(winding) > reach * (1 + _SETTLED):
             unsolvable[winding] = (
                 f"the limiting angles of the branches add up to only {reach / (2 * pi):.3g} turns"
             )
             continue
+        if way in blocked:
+            unsolvable[winding] = blocked[way]
+            continue
         angles = _close_the_ring(links, p.tolist(), 2 * pi * winding)
-        worst = int(np.argmax(np.abs(angles) / [link.steepest for link in links]))
+        worst = int(np.argmax(np.abs(angles) / steepest))
         if links[worst].is_overloaded(angles[worst]):
             unsolvable[winding] = f"a flow limit would be passed, worst on branch {worst + 1}"
+            blocked[int(np.sign(angles[worst]))] = f"branch {worst + 1} would pass its flow limit"
         else:
             solutions[winding] = RingSolution(
                 **tables(angles, x, rho, closed=True), winding=winding
             )
-    return RingStates(solutions, unsolvable)
+    return RingStates(dict(sorted(solutions.items())), dict(sorted(unsolvable.items())))
 
 
 def _close_the_ring(links: list[Link], injections: list[float], total: float) -> Reals:

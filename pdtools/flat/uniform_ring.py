@@ -58,7 +58,7 @@ def ring(n: int, x: float, rho: float, winding: int = 1) -> UniformRing:
     NoSolutionError
         If that winding number would take the branches past their flow limit.
     """
-    _check_branch(x, rho)
+    x, rho = _one_branch(x, rho)
     winding = whole_number("winding", winding)
     if abs(winding) > len(admissible_windings(n, rho)):
         most = quote_limit(largest_rho(n, winding), rho)
@@ -82,7 +82,7 @@ def admissible_windings(n: int, rho: float = 0.0) -> range:
     :math:`m \le n/4`.
     """
     n = whole_number("n", n, least=2)
-    _check_branch(1.0, rho)
+    _, rho = _one_branch(1.0, rho)
     return range(1, floor(n * atan2(1, rho) / (2 * pi) * (1 + ROUNDING)) + 1)
 
 
@@ -103,8 +103,9 @@ def largest_rho(n: int, winding: int = 1) -> float:
     return tan(pi * (n - 4 * turns) / (2 * n)) if n <= 8 * turns else 1 / tan(2 * pi * turns / n)
 
 
-def _check_branch(x: float, rho: float) -> None:
+def _one_branch(x: float, rho: float) -> tuple[float, float]:
     values = finite("x", x), finite("rho", rho)
     if any(value.ndim for value in values):
         raise PdtoolsError("A uniform ring takes one x and one rho: use unequal_ring for lists.")
     require_inductive(*values)
+    return float(values[0]), float(values[1])

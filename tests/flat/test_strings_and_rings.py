@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -177,3 +179,17 @@ def test_the_summary_balances():
 def test_bad_arguments(call, message):
     with pytest.raises(PdtoolsError, match=message):
         call()
+
+
+@pytest.mark.parametrize("n", [5, 8, 13, 24])
+@pytest.mark.parametrize("fraction", [0, 0.5, 1])
+def test_newton_stays_on_every_admissible_winding(n, fraction):
+    for winding in flat.admissible_windings(n):
+        ring = flat.ring(n, 1, fraction * flat.largest_rho(n, winding), winding)
+        nudge = np.exp(0.003j * np.random.default_rng(n).standard_normal(n))
+        for start in (None, ring.to_point().V * nudge):
+            assert flat.winding_numbers(solve(ring.to_network(), start=start)).tolist() == [winding]
+
+
+def test_a_ring_takes_exact_fractions():
+    assert flat.ring(7, Fraction(1), Fraction(1, 5)).power == flat.ring(7, 1.0, 0.2).power
