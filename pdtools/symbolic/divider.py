@@ -4,21 +4,22 @@ Equation numbers are those of Chen and Dhople, "Power Divider", IEEE Transaction
 Systems 31(6), 2016. Every result has a row for each bus, in the order of ``network.buses``.
 """
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+import pandas as pd
 import sympy
 
 from pdtools.dividers.approximations import Approximation, check_choice
-from pdtools.errors import NoSolutionError, PdtoolsError
-from pdtools.symbolic.network import SymbolicNetwork, tidy
+from pdtools.errors import NoSolutionError, PdtoolsError, listed
+from pdtools.symbolic.network import SymbolicNetwork, require_symbolic, tidy
 
 Branch = tuple[Any, ...]
 
 
 def current_sensitivities(network: SymbolicNetwork, branch: Branch) -> Any:
     r"""Find the column :math:`\kappa` of (7) and (11): :math:`I_{(m,n)} = \kappa^\mathsf{T} I`."""
-    if not isinstance(network, SymbolicNetwork):
-        raise PdtoolsError("Expected a SymbolicNetwork; SymbolicNetwork.from_network makes one.")
+    require_symbolic(network)
     row = network.current_row(branch)
     if any(sympy.simplify(current) != 0 for current in row * network.null_vectors):
         raise NoSolutionError(
@@ -45,7 +46,7 @@ def divide_flow(
     branch
         ``(m, n)`` names the flow that leaves bus m towards bus n.
     voltage
-        A complex expression for each bus. The default is ``network.voltage``.
+        A complex expression for each bus, in order or by label. The default is ``network.voltage``.
     injection
         The same for the power injections. The default is :math:`P_i + jQ_i` in real symbols. The
         terms add up to the flow when the injections are :math:`\operatorname{diag}(V) (YV)^*`.
@@ -58,12 +59,7 @@ def divide_flow(
         Four columns: ``p_due_to_p``, ``p_due_to_q``, ``q_due_to_p`` and ``q_due_to_q``.
     """
     kappa = current_sensitivities(network, branch)
-    V = column(network, "voltage", network.voltage if voltage is None else voltage)
-    if injection is None:
-        injection = network.symbols("P", real=True) + sympy.I * network.symbols("Q", real=True)
-    S = column(network, "injection", injection)
-    if 0 in V:
-        raise PdtoolsError("A voltage is zero; the power divider divides by each, so give another.")
+    V, S = voltages(network, voltage), injections(network, injection)
     V_m = V[network.position(branch[0])]
     return sympy.Matrix(
         [
@@ -132,10 +128,34 @@ def divide_branch_loss(
 
 def column(network: SymbolicNetwork, name: str, values: Any) -> Any:
     """An argument as a column, checked to have one value for each bus."""
-    given = sympy.Matrix(list(values))
+    if isinstance(values, Mapping | pd.Series):
+        if missing := [bus for bus in network.buses if bus not in values]:
+            raise PdtoolsError(f"{name} has no value for bus {listed(missing)}; give each bus one.")
+        values = list(map(values.get, network.buses))
+    given = sympy.Matrix(list(values) if isinstance(values, Iterable | sympy.MatrixBase) else [])
     if given.shape != (len(network.buses), 1):
         raise PdtoolsError(f"{name} needs one value for each of the {len(network.buses)} buses.")
     return given
+
+
+def voltages(network: SymbolicNetwork, voltage: Any) -> Any:
+    """The ``voltage`` argument as a column, by default the network's symbols."""
+    require_symbolic(network)
+    return nonzero(column(network, "voltage", network.voltage if voltage is None else voltage))
+
+
+def injections(network: SymbolicNetwork, injection: Any) -> Any:
+    """The ``injection`` argument as a column, by default P + jQ in real symbols."""
+    if injection is None:
+        return network.symbols("P", real=True) + sympy.I * network.symbols("Q", real=True)
+    return column(network, "injection", injection)
+
+
+def nonzero(V: Any) -> Any:
+    """The same voltages, checked to be fit to divide by."""
+    if any(voltage.is_zero for voltage in V):
+        raise PdtoolsError("A voltage is zero; the dividers divide by each, so give another.")
+    return V
 
 
 def _angle(ratio: Any) -> Any:

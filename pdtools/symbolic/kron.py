@@ -4,14 +4,15 @@ Equation numbers are those of Chen, Al-Digs and Dhople, "Mapping Nodal Power Inj
 Flows in Connected LTI Electrical Networks". Results follow the order of ``boundary``.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
 import sympy
 
 from pdtools.errors import NoSolutionError, PdtoolsError
-from pdtools.symbolic.divider import Branch, bus_terms, current_sensitivities
-from pdtools.symbolic.network import SymbolicNetwork, inverse, null_space, tidy
+from pdtools.symbolic.divider import Branch, bus_terms, current_sensitivities, nonzero
+from pdtools.symbolic.network import SymbolicNetwork, inverse, null_space, require_symbolic, tidy
 
 
 def boundary_extension(network: SymbolicNetwork, boundary: Sequence[Hashable]) -> Any:
@@ -20,9 +21,10 @@ def boundary_extension(network: SymbolicNetwork, boundary: Sequence[Hashable]) -
     A boundary bus's row picks its own voltage out, and the interior buses' rows are
     :math:`-Y_{\mathcal{II}}^{-1} Y_{\mathcal{IB}}`.
     """
-    keep = [network.position(bus) for bus in boundary]
+    require_symbolic(network)
+    keep = [network.position(bus) for bus in boundary] if isinstance(boundary, Iterable) else []
     if not keep or len(set(keep)) < len(keep):
-        raise PdtoolsError(f"boundary must name one bus or more, each once, not {boundary!r}.")
+        raise PdtoolsError(f"boundary must list one bus or more, each once, not {boundary!r}.")
     Y, identity = network.admittance, sympy.eye(len(network.buses))
     interior = [i for i in range(Y.rows) if i not in keep]
     if not interior:
@@ -41,7 +43,8 @@ def kron_reduce(network: SymbolicNetwork, boundary: Sequence[Hashable]) -> Any:
 
     .. math:: Y_{\mathcal{BB}} - Y_{\mathcal{BI}} Y_{\mathcal{II}}^{-1} Y_{\mathcal{IB}}
     """
-    currents = network.admittance * boundary_extension(network, boundary)
+    extension = boundary_extension(network, boundary)
+    currents = network.admittance * extension
     return currents[[network.position(bus) for bus in boundary], :].applyfunc(tidy)
 
 
@@ -66,9 +69,10 @@ def divide_flow_from_boundary(
     sympy.Matrix
         Four columns: ``p_due_to_p``, ``p_due_to_q``, ``q_due_to_p`` and ``q_due_to_q``.
     """
-    boundary, V = list(voltage), sympy.Matrix(list(voltage.values()))
-    if 0 in V:
-        raise PdtoolsError("A voltage is zero; the power divider divides by each, so give another.")
+    if not isinstance(voltage, Mapping | pd.Series):
+        raise PdtoolsError("voltage must be a Series or dict by bus, to say which buses it is for.")
+    boundary = list(voltage.keys())
+    V = nonzero(sympy.Matrix([voltage[bus] for bus in boundary]))
     kappa = boundary_sensitivities(network, boundary, branch)
     V_m = (boundary_extension(network, boundary) * V)[network.position(branch[0])]
     S = V.multiply_elementwise((kron_reduce(network, boundary) * V).conjugate())

@@ -8,12 +8,13 @@ from typing import Any
 
 import sympy
 
-from pdtools.symbolic.divider import column
-from pdtools.symbolic.network import SymbolicNetwork, tidy
+from pdtools.symbolic.divider import injections, voltages
+from pdtools.symbolic.network import SymbolicNetwork, require_symbolic, tidy
 
 
 def loss_matrix(network: SymbolicNetwork) -> Any:
     r"""Find :math:`H = (Z + Z^\mathsf{H}) / 2`, for which :math:`L = I^\mathsf{H} H I`."""
+    require_symbolic(network)
     R, X = _parts(network.impedance)
     return ((R + R.T) / 2).applyfunc(tidy) + sympy.I * ((X - X.T) / 2).applyfunc(tidy)
 
@@ -29,6 +30,7 @@ def loss_matrix_by_elements(network: SymbolicNetwork) -> Any:
     among the elements. It comes out as :math:`R`, which is (15), or with phase shifters as the
     conjugate of :func:`loss_matrix`.
     """
+    require_symbolic(network)
     Z = network.impedance
     # Each element's admittance, and the row that gives the voltage across it from the currents.
     elements = [(y, Z[i, :]) for i, y in enumerate(network.shunts)]
@@ -57,7 +59,7 @@ def loss_form(network: SymbolicNetwork, voltage: Any = None) -> tuple[Any, Any]:
 
     ``voltage`` is a complex expression for each bus, by default ``network.voltage``.
     """
-    V = column(network, "voltage", network.voltage if voltage is None else voltage)
+    V = voltages(network, voltage)
     H = loss_matrix(network)
     form = sympy.Matrix(*H.shape, lambda i, k: sympy.powsimp(H[k, i] / (V[i].conjugate() * V[k])))
     U, W = form.as_real_imag()
@@ -75,9 +77,7 @@ def divide_loss(network: SymbolicNetwork, voltage: Any = None, injection: Any = 
     ``network.voltage``, and :math:`P_i + jQ_i` in real symbols.
     """
     U, W = loss_form(network, voltage)
-    if injection is None:
-        injection = network.symbols("P", real=True) + sympy.I * network.symbols("Q", real=True)
-    P, Q = column(network, "injection", injection).as_real_imag()
+    P, Q = injections(network, injection).as_real_imag()
     due_to_p = (U.T * P + W.T * Q).multiply_elementwise(P)
     due_to_q = (U.T * Q - W.T * P).multiply_elementwise(Q)
     return due_to_p.row_join(due_to_q)

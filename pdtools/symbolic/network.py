@@ -176,7 +176,7 @@ class SymbolicNetwork:
 
         Among parallel branches, ``(m, n, k)`` is the k-th, counted from 1.
         """
-        if not isinstance(branch, tuple) or len(branch) not in (2, 3):
+        if not isinstance(branch, tuple | list) or len(branch) not in (2, 3):
             raise PdtoolsError(f"{branch!r} does not name a branch; give its buses, as in (1, 2).")
         m, n, *choice = branch
         found = [each for each in self.branches if {each.from_bus, each.to_bus} == {m, n}]
@@ -197,6 +197,12 @@ class SymbolicNetwork:
         row = sympy.zeros(1, len(self.buses))
         row[self.position(branch.from_bus)], row[self.position(branch.to_bus)] = entries
         return row
+
+
+def require_symbolic(network: object) -> None:
+    """Catch a numeric network passed to a symbolic law."""
+    if not isinstance(network, SymbolicNetwork):
+        raise PdtoolsError("Expected a SymbolicNetwork; SymbolicNetwork.from_network makes one.")
 
 
 def tidy(expression: Any) -> Any:

@@ -77,3 +77,10 @@ def test_bad_input_is_explained():
         divide_flow(line, (1, 2), [1])
     with pytest.raises(PdtoolsError, match="from_network"):
         divide_flow(three_bus(), (1, 2))
+
+
+def test_voltages_by_bus_are_read_by_label():
+    line = SymbolicNetwork().with_branch(1, 2, y=sympy.Symbol("y"))
+    assert divide_flow(line, (1, 2), {2: 3, 1: 5}) == divide_flow(line, (1, 2), [5, 3])
+    with pytest.raises(PdtoolsError, match="no value for bus 2"):
+        divide_flow(line, (1, 2), {1: 5, 3: 3})

@@ -3,7 +3,7 @@ import pytest
 import sympy
 from numpy.testing import assert_allclose
 
-from pdtools import Network, OperatingPoint, dividers, symbolic
+from pdtools import Network, OperatingPoint, PdtoolsError, dividers, symbolic
 from pdtools.symbolic import SymbolicNetwork
 
 r, x, g, b = sympy.symbols("r x g b", positive=True)
@@ -54,3 +54,11 @@ def test_at_unit_voltages_the_loss_is_r_in_p_and_in_q():
     network = SymbolicNetwork().with_branch(1, 2, z=r + j * x).with_shunt(1, j * b)
     P, Q = (network.symbols(name, real=True)[1] for name in "PQ")
     assert symbolic.divide_loss(network, [1, 1]) == sympy.Matrix([[0, 0], [r * P**2, r * Q**2]])
+
+
+def test_a_numeric_network_or_a_zero_voltage_is_refused():
+    for law in (symbolic.divide_loss, symbolic.loss_matrix, symbolic.loss_matrix_by_elements):
+        with pytest.raises(PdtoolsError, match="from_network"):
+            law(TRIANGLE)
+    with pytest.raises(PdtoolsError, match="voltage is zero"):
+        symbolic.divide_loss(symbolic.SymbolicNetwork.from_network(TRIANGLE), [0.0, 1, 1])
