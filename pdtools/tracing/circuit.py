@@ -11,11 +11,12 @@ its mirror:
     \left[(Y - \operatorname{diag}(\Upsilon_\mathcal{G}, 0))^{-1}\right]_{\mathcal{GL}}.
 """
 
+import warnings
 from typing import Any
 
 import numpy as np
 
-from pdtools.errors import NoSolutionError, listed
+from pdtools.errors import NoSolutionError, PdtoolsWarning, listed
 from pdtools.network import OperatingPoint
 from pdtools.network.point import require
 from pdtools.network.tables import Array
@@ -46,6 +47,8 @@ class EquivalentCircuit:
         Every bus, with its voltage and its injections under the chosen shunt convention.
     is_source
         Which buses stay current sources: the generators downstream, the loads upstream.
+    is_shared
+        Which buses lie in an island where a bus of the other kind injects anything.
     upsilon
         The equivalent admittance :math:`I / V` of the other buses, and 0 at the sources.
     matrix
@@ -69,8 +72,8 @@ class EquivalentCircuit:
 
         named = circuit.has_generator if generators is None else named_mask(self.buses, generators)
         self.is_source = named if direction == "downstream" else ~named
-        self._is_shared = self._in_island_with(~self.is_source)
-        self.upsilon = np.where(self._is_shared & ~self.is_source, self.I / self.V, 0)
+        self.is_shared = self._in_island_with(~self.is_source)
+        self.upsilon = np.where(self.is_shared & ~self.is_source, self.I / self.V, 0)
         self.matrix: Any = circuit.Y.copy()
         self.matrix.setdiag(circuit.Y.diagonal() - moved - self.upsilon)
 
@@ -83,7 +86,7 @@ class EquivalentCircuit:
     def hermitian_inverse(self, sources: Array, others: Array) -> InverseBlock:
         r"""A block of :math:`(Y - \operatorname{diag}(\Upsilon))^{-\mathsf{H}}`, if it exists."""
         source, other = TRACED[self._direction], TRACED[OPPOSITE[self._direction]]
-        undriven = self._is_shared & ~self._in_island_with(self.is_source)
+        undriven = self.is_shared & ~self._in_island_with(self.is_source)
         if undriven.any():
             raise NoSolutionError(
                 f"No {source} bus injects anything in the island of bus "
@@ -92,21 +95,21 @@ class EquivalentCircuit:
             )
 
         K = self.matrix.conj().T
-        if not self._is_shared.all():
+        if not self.is_shared.all():
             # With nothing to share out, an island's block only has to be invertible.
-            K.setdiag(K.diagonal() + ~self._is_shared)
+            K.setdiag(K.diagonal() + ~self.is_shared)
         try:
             inverse = InverseBlock(K, sources, others)
             V = inverse.transposed_times(np.conj(self.I * self.is_source)).conj()
-            wrong = self._is_shared & ~(np.abs(V - self.V) <= _VOLTAGE_ERROR * np.abs(self.V))
+            wrong = self.is_shared & ~(np.abs(V - self.V) <= _VOLTAGE_ERROR * np.abs(self.V))
         except RuntimeError:
-            wrong = self._is_shared
+            wrong = self.is_shared
         if wrong.any():
             raise NoSolutionError(
                 f"With its {other}s as admittances the circuit resonates at bus "
                 f"{listed(self.buses[wrong])}: the {source} currents do not determine the "
-                "voltages, so the shares are not unique; trace the other way, or use "
-                "method='bialek'."
+                "voltages, so the shares are not unique; try tracing the other way, or name other "
+                "generator buses with generators=[...]."
             )
         return inverse
 
@@ -122,6 +125,15 @@ def circuit_sharing(
     """
     circuit = EquivalentCircuit(point, direction, shunts, generators)
     rows = traced_rows(circuit.buses, circuit.is_source, buses, direction)
+    unserved = ~circuit.is_shared & (circuit.S.real < -NEGLIGIBLE)
+    if unserved.any():
+        warnings.warn(
+            f"Bus {listed(circuit.buses[unserved])} draws power, but every bus that injects in its "
+            f"island counts as a {TRACED[direction]}, so their whole injections are put down to "
+            "loss; name the buses that export with generators=[...].",
+            PdtoolsWarning,
+            stacklevel=4,
+        )
     return Sharing(
         circuit.buses,
         circuit.S,

@@ -117,8 +117,8 @@ def trace(
         method, the bus shunts' conductances for proportional sharing.
     generators
         The generator buses; all others are loads. The default is the buses with a generator in
-        service. In proportional sharing, a bus that exports is always a generator and one that
-        imports a load.
+        service, even those that import. In proportional sharing, a bus that exports is always a
+        generator and one that imports a load.
     buses
         The rows wanted, at one sparse solve each. The default is all.
 

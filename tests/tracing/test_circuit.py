@@ -6,7 +6,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks.tracing import as_printed, dense_shares
-from pdtools import Network, NoSolutionError, OperatingPoint, PdtoolsError, load, solve
+from pdtools import (
+    Network,
+    NoSolutionError,
+    OperatingPoint,
+    PdtoolsError,
+    PdtoolsWarning,
+    load,
+    solve,
+)
 from pdtools.network import memory
 from pdtools.tracing import (
     current_coefficients,
@@ -154,6 +162,14 @@ def test_an_island_with_no_load_is_all_loss_downstream_and_has_no_upstream_answe
     assert as_load.shares.loc[9, 8] == pytest.approx(-point.shunt_loss)
 
 
+def test_a_trade_between_generator_buses_is_not_called_loss_without_a_word():
+    point = solve(line().with_generator(2, p=0.2, voltage=1))
+    with pytest.warns(PdtoolsWarning, match=r"Bus 2 draws power.*generators=") as caught:
+        assert trace(point).loss[2].real == pytest.approx(-0.3)
+    assert caught[0].filename == __file__
+    assert trace(point, generators=[1]).real.shares.loc[1, 2] == pytest.approx(0.3)
+
+
 def test_an_island_with_no_named_generator():
     with pytest.raises(NoSolutionError, match=r"No generator bus injects .* 1, 2"):
         trace(solve(line()), generators=[])
@@ -167,8 +183,9 @@ def test_a_resonance_is_refused(x):
     point = OperatingPoint(network, {1: 1, 2: 1.25, 3: -2.25, 4: 0.9})
     Y, _, L = dense_model(point, "downstream", "network")
     assert np.linalg.cond(Y - np.diag(np.r_[0, point.I[L] / point.V[L]])) > 1e14
-    with pytest.raises(NoSolutionError, match="not unique"):
+    with pytest.raises(NoSolutionError, match="not unique; try tracing the other way"):
         trace(point)
+    assert_allclose(trace(point, "upstream").shares.sum(), -point.S[0])
 
 
 def test_a_result_too_large_is_refused_but_its_parts_are_not(monkeypatch):
