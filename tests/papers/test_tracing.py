@@ -18,6 +18,12 @@ def test_every_printed_number_is_met_but_for_two_misprints():
     assert missed == [("Table III(a)", "-0.0746"), ("Table IV(b)", "-0.382")]
 
 
+def test_the_four_bus_tables_say_that_their_inputs_are_inferred():
+    tables = [item for item in tracing.items() if item.name.startswith("Table I")]
+    assert len(tables) == 7
+    assert all(repr(table).count("inputs are inferred") == 1 for table in tables)
+
+
 def test_timings_are_not_judged():
     table = tracing.timings()
     assert len(table.values) == 7

@@ -12,10 +12,11 @@ from pdtools.tracing import Trace, current_coefficients, trace, trace_currents
 from pdtools.tracing.power import with_totals
 from pdtools.tracing.sharing import Direction, Method
 
-_INFERRED = remark_on(
+_ROUNDED = remark_on(
     "The impedances and the schedule behind Tables I to IV are inferred: they round to the "
     "printed admittances, which are too coarse to give those tables."
 )
+_INFERRED = remark_on("The inputs are inferred; see Example 1.")
 _DIRECTIONS: dict[str, Direction] = {"a": "downstream", "b": "upstream"}
 
 
@@ -39,7 +40,7 @@ def example_1() -> Item:
     """The printed admittances beside those of the inferred impedances."""
     printed = ["0.553-j10.5", "0.771-j10.5", "-j6.90", "2.00-j14.0", "-j11.8"]
     values = {
-        f"y_{{{m}{n}}}": Value(digits, 1 / z, note=_INFERRED)
+        f"y_{{{m}{n}}}": Value(digits, 1 / z, note=_ROUNDED)
         for digits, ((m, n), (z, _)) in zip(printed, FOUR_BUS_LINES.items(), strict=True)
     }
     return listing("Example 1", "Series admittances", chapter="tracing-currents", values=values)
@@ -83,6 +84,7 @@ def table_2(part: str) -> Item:
         chapter="tracing-currents",
         printed=printed[part],
         computed=named_columns(with_totals(currents)),
+        note=_INFERRED,
     )
 
 
@@ -118,6 +120,7 @@ def table_3(part: str) -> Item:
         chapter="tracing-power",
         printed=printed[part],
         computed=named_columns(_four_bus_trace(part).table()),
+        note=_INFERRED,
         notes={("total", "load 4"): sign} if part == "a" else None,
     )
 
@@ -145,6 +148,7 @@ def table_4(part: str) -> Item:
         chapter="tracing-power",
         printed=printed[part],
         computed=pd.concat(tables, axis=1),
+        note=_INFERRED,
         notes={(3, ("Bialek", "gen. 2")): swapped} if part == "b" else None,
     )
 
@@ -164,5 +168,5 @@ def example_4() -> Item:
         "load 3, consumed": ("3.00+j0.379", -up.injection[3]),
         "load 3, to loss": ("0.0194+j0.665", up.loss[3]),
     }
-    values = {label: Value(*pair) for label, pair in quoted.items()}
+    values = {label: Value(*pair, note=_INFERRED) for label, pair in quoted.items()}
     return listing("Example 4", "Complex-power tracing", chapter="tracing-power", values=values)
