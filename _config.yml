@@ -57,8 +57,9 @@ sphinx:
     latex_table_style: [booktabs]
     latex_use_xindy: false
     math_eqref_format: "({number})"
-    napoleon_preprocess_types: false
-    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_google_docstring: false
     napoleon_use_rtype: false
     nb_ipywidgets_js: {} # the default fetches scripts from the network
     nb_merge_streams: true

@@ -41,8 +41,6 @@ def quick_start(module: str, function: str) -> str:
 
 def set_up() -> None:
     """Make ``.venv`` and install the project in it, unless that is done for these requirements."""
-    if Path(sys.prefix) == VENV:
-        return
     recipe = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
     fingerprint = hashlib.sha256(recipe + bytes(ROOT)).hexdigest()
     stamp = VENV / "installed.sha256"
