@@ -37,6 +37,8 @@ def solve(
         gives up its voltage. As in MATPOWER, it is not released again. The slack is exempt.
     start
         Voltages to start from, such as a nearby operating point. The default is the network's own.
+        The equations have several solutions, and the start decides which is found. One close to
+        voltage collapse can lead to a low-voltage solution, and one that winds to a wound one.
     tolerance
         The largest power mismatch left at any bus, in p.u. At a bus with a near-zero impedance,
         the rounding error of computing the mismatch is allowed on top.
