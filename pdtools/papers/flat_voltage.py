@@ -32,7 +32,7 @@ def table_1() -> Item:
         1.3764  0.1123  0.1320  0.1817
     """
     title = f"Limits on R/X and circulating power in small rings, with powers in units of {_SCALED}"
-    rounded = remark_on("The printed last digit is one high, as it is in 1.3764 × 0.1320.")
+    rounded = remark_on("Printed one high in the last digit, as the rounded 1.3764 × 0.1320 is.")
     return table(
         "Table 1",
         title,
@@ -52,7 +52,7 @@ def lossless_limit() -> Item:
         "Injection −Q_{k} at the limit": Value("1", -line.q_receive, "1/X"),
         "σ at the limit": Value("2", line.sigma, ""),
         "μ at the limit": Value("1", line.mu, ""),
-        "Phase shift at the limit, printed as π/2": _exactly(pi / 2, line.angle, "rad"),
+        "Phase shift at the limit": _exactly("π/2", pi / 2, line.angle, "rad"),
     }
     return listing("Section 4", "A lossless branch", chapter="flat-branch", values=values)
 
@@ -67,14 +67,14 @@ def ring_examples() -> Item:
     root = sqrt(3)
     values = {
         "Fewest branches in a ring": Value("4", sizes[0], ""),
-        "ρ for σ = 1 at the limit, printed as √3": _exactly(root, unit_support),
+        "ρ for σ = 1 at the limit": _exactly("√3", root, unit_support),
         "Fewest branches for losses above P_{∘}": Value("7", loses_more[0], ""),
-        "n = 6: μ, printed as √3/2": _exactly(root / 2, six.branch.mu),
-        "n = 6: ρ_{max}, printed as 1/√3": _exactly(1 / root, six.branch.rho),
-        "n = 6: σ, printed as √3": _exactly(root, six.branch.sigma),
+        "n = 6: μ": _exactly("√3/2", root / 2, six.branch.mu),
+        "n = 6: ρ_{max}": _exactly("1/√3", 1 / root, six.branch.rho),
+        "n = 6: σ": _exactly("√3", root, six.branch.sigma),
         "n = 6: ρσ": Value("1", six.branch.rho * six.branch.sigma, ""),
-        "n = 6: P_{∘}, printed as √3/4": _exactly(root / 4, six.power, "1/X"),
-        "n = 6: losses, printed as √3/4": _exactly(root / 4, six.loss, "1/X"),
+        "n = 6: P_{∘}": _exactly("√3/4", root / 4, six.power, "1/X"),
+        "n = 6: losses": _exactly("√3/4", root / 4, six.loss, "1/X"),
         "n = 7: μ": Value("0.7818", seven.branch.mu, ""),
         "n = 7: ρ_{max}": Value("0.7975", seven.branch.rho, ""),
         "n = 7: P_{∘} at ρ_{max}": Value("0.2944", seven.power, "1/X"),
@@ -97,9 +97,9 @@ def _at_largest_rho(n: int) -> flat.UniformRing:
     return flat.ring(n, x=1, rho=flat.largest_rho(n))
 
 
-def _exactly(printed: float, computed: float, unit: str = "") -> Value:
+def _exactly(form: str, exact: float, computed: float, unit: str = "") -> Value:
     """Compare with a value that the paper prints in closed form, to ten decimal places."""
-    return Value(f"{printed:.10f}", computed, unit)
+    return Value(f"{exact:.10f}", computed, unit, closed_form=form)
 
 
 def _slope_at_limit() -> Remark:
@@ -119,10 +119,10 @@ def _support_sign() -> Remark:
     return Remark(
         "Section 6, on strings",
         "differs",
-        "Each bus along a string must inject reactive power to keep the voltage flat.",
-        "The buses together must, but one of them may have to absorb it. Send 1 p.u. through two "
-        "branches of $X = 0.1$ p.u., with $R/X = 0.1$ and then $0.5$: the bus between them must "
-        f"inject ${support[1]:.3f}$ p.u., because the second branch's counter-flow arrives there.",
+        "Each bus along a string needs an injection of reactive power to keep the voltage flat.",
+        "The total is positive, but one bus's may be negative. Send 1 p.u. through two branches "
+        "of $X = 0.1$ p.u., with $R/X = 0.1$ and then $0.5$: the bus between them must inject "
+        f"${support[1]:.3f}$ p.u., because the second branch's counter-flow arrives there.",
         "flat-branch",
     )
 
