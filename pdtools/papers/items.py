@@ -46,7 +46,7 @@ class Item:
     def comparisons(self) -> list[tuple[str, Comparison]]:
         """List each real printed number, named by its place, beside the computed one."""
         return [
-            (", ".join(filter(None, (*row, *column, comparison.part))), comparison)
+            (", ".join(filter(None, (*row, *column, comparison.part, _form(value)))), comparison)
             for (row, column), value in self.values.items()
             for comparison in value.comparisons()
             if not self.timed
@@ -86,7 +86,7 @@ class Item:
 
     def _listing(self, computed: Mapping[tuple[Label, Label], str], notes: list[str]) -> Sheet:
         body = [
-            [*row, value.printed, computed[row, column], value.unit]
+            [*row, value.closed_form or value.printed, computed[row, column], value.unit]
             for (row, column), value in self.values.items()
         ]
         header = [*self.corner, "Printed", "Computed", "Unit"]
@@ -195,6 +195,10 @@ def tally(statuses: Mapping[str, int]) -> str:
         f"{count} {status if count == 1 else plural.get(status, status)}"
         for status, count in statuses.items()
     )
+
+
+def _form(value: Value) -> str:
+    return value.closed_form and f"printed as {value.closed_form}"
 
 
 def _label(key: Hashable) -> Label:

@@ -108,12 +108,15 @@ class Value:
         The paper's unit, or empty.
     note
         Why the two differ, or how they were made to agree.
+    closed_form
+        What the paper prints, if that is not digits: ``"π/2"``. `printed` is then its value.
     """
 
     printed: str
     computed: complex
     unit: str = "p.u."
     note: Note | None = None
+    closed_form: str = ""
 
     def comparisons(self) -> list[Comparison]:
         """Split the value into real numbers and work out the status of each."""
