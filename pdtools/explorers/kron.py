@@ -1,17 +1,20 @@
 """Forward and reverse contributions in the four-bus star, and what decides them."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from pdtools.dividers import zbus_flow_shares
 from pdtools.explorers import Choice, Slider, Steps, explorer
 from pdtools.network import Network, solve
-from pdtools.papers.kron_divider import contributions, four_branch
+from pdtools.papers.kron_divider import BOUNDARY, contributions, four_branch
 from pdtools.plots import share_bars, style
-from pdtools.plots.pies import boundary_key, star_axes, star_pies
+from pdtools.plots.pies import STAR_POSITIONS, boundary_key, star_pies
 from pdtools.plots.tables import format_value
 
+_STAR = [(1, 2), (1, 4), (2, 4), (4, 3)]
 _AS_PUBLISHED = "the two ends of branch (1, 4)"
 _PLACES = {
     _AS_PUBLISHED: (),
@@ -22,7 +25,10 @@ _PLACES = {
 
 
 def _star(figure: Figure) -> tuple[Axes, Network]:
-    return star_axes(figure), four_branch()
+    ax = figure.subplots()
+    x, y = np.transpose([STAR_POSITIONS[bus] for bus in BOUNDARY])
+    ax.scatter(x, y, 620, [style.bus_colour(bus) for bus in BOUNDARY], linewidths=0, zorder=2.5)
+    return ax, four_branch()
 
 
 @explorer(
@@ -33,13 +39,15 @@ def _star(figure: Figure) -> tuple[Axes, Network]:
     power=Slider("Active power of source 2 (p.u.)", low=0, high=1.5, step=0.25, value=0.25),
 )
 def close_the_loop(stage: tuple[Axes, Network], strength: float, power: float) -> str:
-    """The star's active flows, with a pie for the contributions in each direction, as branch
-    (1, 2) grows stronger and source 2 takes over the load.
+    """The star's active flows in p.u., with a pie for the contributions in each direction. A pie's
+    area shows its total, and a slice has the colour of the ring round the bus that it is due to.
     """
     ax, star = stage
     point = solve(star.with_branch_changed((1, 2), y=-1j * strength).with_generator(2, p=power))
-    shares = contributions(point)
-    star_pies(point, shares, ax)
+    # While there is a shunt these equal the boundary's contributions, and they are quicker.
+    branches = pd.Index(_STAR, tupleize_cols=False)
+    shares = pd.DataFrame([zbus_flow_shares(point, end) for end in _STAR], branches)
+    star_pies(point, shares.drop(columns=4), ax, to_scale=True)
     return f"Bus 3 contributes {shares[3].iloc[0]:.3f} p.u. to branch (1, 2)."
 
 

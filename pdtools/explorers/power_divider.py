@@ -8,43 +8,46 @@ from pdtools.dividers import divide_flow
 from pdtools.explorers import Choice, Slider, explorer
 from pdtools.network import Network, solve
 from pdtools.papers.power_divider.systems import LINES, three_bus
-from pdtools.plots.divider import waterfall, weight_arrows
+from pdtools.plots.divider import waterfall, waterfall_axes, weight_arrows
 from pdtools.plots.tables import format_value
 
 
-def _one_axes(figure: Figure) -> tuple[Axes, Network]:
-    return figure.subplots(), three_bus()
+def _two_flows(figure: Figure) -> tuple[Axes, Axes, Network]:
+    active, reactive = figure.subplots(2, 1, sharex=True)
+    network = three_bus()
+    waterfall_axes(active, network.circuit.buses, "p").set(ylim=(-1.6, 2.2), xlabel="")
+    waterfall_axes(reactive, network.circuit.buses, "q").set(ylim=(-0.25, 0.6))
+    return active, reactive, network
 
 
 @explorer(
     "Build a flow term by term",
-    _one_axes,
+    _two_flows,
+    height=4.4,
     line=Choice("Line", LINES, value=(1, 3)),
-    kind=Choice("Flow", ["active", "reactive"], value="active"),
-    power=Slider("Output of generator 2 (p.u.)", low=0, high=2.4, step=0.4, value=0.791),
+    power=Slider("Output of generator 2 (p.u.)", low=0, high=2.4, step=0.2, value=0.791),
 )
 def flow_term_by_term(
-    stage: tuple[Axes, Network], line: tuple[int, int], kind: str, power: float
+    stage: tuple[Axes, Axes, Network], line: tuple[int, int], power: float
 ) -> str:
-    """The six terms of one line's flow, laid end to end. Blue terms are due to active injections
-    and orange ones to reactive injections. The dark bar is the flow itself.
+    """The six terms of one line's active flow and of its reactive flow, laid end to end. Blue terms
+    are due to active injections and orange ones to reactive injections. The two scales differ.
     """
-    ax, network = stage
-    part = "p" if kind == "active" else "q"
+    active, reactive, network = stage
     shares = divide_flow(solve(network.with_generator(2, p=power)), line)
-    waterfall(shares, ax, part=part)
-    ax.set_ylim((-1.4, 2.1) if part == "p" else (-0.25, 0.55))
-    terms = shares.filter(regex=f"^{part}_").to_numpy()
+    waterfall(shares, active, part="p")
+    waterfall(shares, reactive, part="q")
+    terms = shares[["p_due_to_p", "p_due_to_q"]].to_numpy()
     return (
-        f"The flow is {format_value(terms.sum(), 3)} p.u. "
-        f"Without their signs, the terms add up to {np.abs(terms).sum():.3f} p.u."
+        f"The active flow is {format_value(terms.sum(), 3)} p.u. "
+        f"Without their signs, its terms add up to {np.abs(terms).sum():.3f} p.u."
     )
 
 
 def _complex_plane(figure: Figure) -> tuple[Axes, Network]:
-    ax, network = _one_axes(figure)
+    ax = figure.subplots()
     ax.set(xlim=(-0.45, 0.65), ylim=(-0.25, 0.2))
-    return ax, network
+    return ax, three_bus()
 
 
 @explorer(

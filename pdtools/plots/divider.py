@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from pdtools.dividers import current_sensitivities
 from pdtools.dividers.power import end_at, end_weights
@@ -42,28 +44,36 @@ CASE14_POSITIONS: Positions = {
 def waterfall(shares: pd.DataFrame, ax: Axes | None = None, *, part: str = "p") -> Axes:
     """Lay the terms of `divide_flow` end to end, so that the last one ends at the flow.
 
-    `part` is ``"p"`` for the active flow, or ``"q"`` for the reactive one.
+    `part` is ``"p"`` for the active flow, or ``"q"`` for the reactive one. If `ax` is given, it
+    should come from `waterfall_axes`.
     """
-    ax = style.axes(ax, height=2.8)
+    ax = ax or waterfall_axes(style.axes(None, height=2.8), shares.index, part)
     terms = np.concatenate([shares[f"{part}_due_to_p"], shares[f"{part}_due_to_q"]])
     level, count = np.cumsum(terms), len(shares)
     heights, feet = np.append(terms, level[-1]), np.append(level - terms, 0)
     slots = np.arange(len(heights))
     colours = [style.ACTIVE] * count + [style.REACTIVE] * count + [style.INK]
-    ax.bar(slots, heights, 0.7, feet, color=colours)
+    # One collection is drawn several times quicker than a rectangle for each bar.
+    x = slots[:, None] + np.array([-0.35, 0.35, 0.35, -0.35])
+    y = feet[:, None] + np.outer(heights, [0, 0, 1, 1])
+    ax.add_collection(PolyCollection(list(np.dstack([x, y])), facecolors=colours))
     ax.hlines(level, slots[:-1] - 0.35, slots[1:] + 0.35, color=style.MUTED, linewidth=0.8)
-    ax.axhline(0, color=style.INK, linewidth=0.8)
-    for slot, height, foot in zip(slots, heights, feet, strict=True):
+    for slot, (height, foot) in enumerate(zip(heights, feet, strict=True)):
         low, high = sorted((foot, foot + height))
         edge, offset = (high, 3) if low + high >= 0 else (low, -11)
-        label = format_value(height, 3)
-        ax.annotate(
-            label, (slot, edge), (0, offset), textcoords="offset points", ha="center", size=9
-        )
-    ax.set_xticks(slots, [*(f"${s}_{{{bus}}}$" for s in "PQ" for bus in shares.index), "flow"])
+        shifted = offset_copy(ax.transData, ax.figure.figure, y=offset, units="points")
+        ax.text(slot, edge, format_value(height, 3), transform=shifted, ha="center", size=9)
+    return ax
+
+
+def waterfall_axes(ax: Axes, buses: pd.Index, part: str) -> Axes:
+    """Give axes the ticks and labels for a `waterfall` of these buses' terms."""
+    ax.set_xticks(
+        range(2 * len(buses) + 1), [*(f"${s}_{{{bus}}}$" for s in "PQ" for bus in buses), "flow"]
+    )
     ax.set(xlabel="term due to", ylabel=f"{'active' if part == 'p' else 'reactive'} flow (p.u.)")
+    ax.axhline(0, color=style.INK, linewidth=0.8)
     ax.grid(False, axis="x")
-    ax.use_sticky_edges = False
     ax.margins(y=0.12)
     return ax
 

@@ -25,13 +25,17 @@ _PLACES = {
     (4, 3): (3.35 + 0.62j, 3.35 - 0.62j, 3.3 - 0.22j),
 }
 _RADIUS = 0.41
+_SMALLEST_SLICE = 5e-4  # in p.u.; any less would be labelled 0.000
 _SMALLEST_LABELLED_SLICE = 0.14
 
 
-def star_pies(point: OperatingPoint, shares: pd.DataFrame, ax: Axes) -> None:
+def star_pies(
+    point: OperatingPoint, shares: pd.DataFrame, ax: Axes, *, to_scale: bool = False
+) -> None:
     """Draw who contributes to each branch's active flow, along it and against it.
 
     `point` solves the star of `pdtools.papers.kron_divider`, and `shares` is its `contributions`.
+    The pies are of one size and give percentages, unless their areas are drawn `to_scale`.
     """
     one_line(point, ax, positions=STAR_POSITIONS, branch_labels={}, flow_colour=style.MUTED)
     ax.set(xlim=(-1.6, 4.75), ylim=(-1.95, 1.95))
@@ -39,9 +43,11 @@ def star_pies(point: OperatingPoint, shares: pd.DataFrame, ax: Axes) -> None:
     for (m, n), row in zip(shares.index, shares.to_numpy(), strict=True):
         ahead, back, beside = _PLACES[m, n]
         _text(ax, beside, format_value(abs(row.sum()), 3))
-        slices += _pie(ax, ahead, dict(zip(shares, row, strict=True)), f"{m}→{n}")
-        slices += _pie(ax, back, dict(zip(shares, -row, strict=True)), f"{n}→{m}")
-    ax.add_collection(PatchCollection(slices, match_original=True))
+        for centre, signed, direction in ((ahead, row, f"{m}→{n}"), (back, -row, f"{n}→{m}")):
+            sizes = {bus: p for bus, p in zip(shares, signed, strict=True) if p >= _SMALLEST_SLICE}
+            if sizes:
+                slices += _pie(ax, centre, sizes, direction, to_scale)
+    ax.add_collection(PatchCollection(slices, match_original=True), autolim=False)
 
 
 def boundary_key() -> list[Patch]:
@@ -55,21 +61,22 @@ def star_axes(figure: Figure) -> Axes:
     return figure.add_subplot()
 
 
-def _pie(ax: Axes, centre: complex, signed: dict[Hashable, float], direction: str) -> list[Wedge]:
-    """Label a pie of the positive contributions, if there are any, and return its slices."""
-    sizes = {bus: size for bus, size in signed.items() if size > 0}
+def _pie(
+    ax: Axes, centre: complex, sizes: dict[Hashable, float], direction: str, to_scale: bool
+) -> list[Wedge]:
+    """Label one pie, and return its slices."""
     total, start, slices = sum(sizes.values()), 90.0, []
+    radius = _RADIUS * np.sqrt(total) if to_scale else _RADIUS
     for bus, size in sizes.items():
         stop = start + 360 * size / total
         look: dict[str, Any] = {"facecolor": style.bus_colour(bus), "edgecolor": "white"}
-        slices.append(Wedge((centre.real, centre.imag), _RADIUS, start, stop, **look))
-        if size / total >= _SMALLEST_LABELLED_SLICE:
-            middle = 0.6 * _RADIUS * np.exp(1j * np.radians(start + stop) / 2) * (len(sizes) > 1)
+        slices.append(Wedge((centre.real, centre.imag), radius, start, stop, **look))
+        if not to_scale and size / total >= _SMALLEST_LABELLED_SLICE:
+            middle = 0.6 * radius * np.exp(1j * np.radians(start + stop) / 2) * (len(sizes) > 1)
             _text(ax, centre + middle, f"{size / total:.0%}", 8, style.INK if bus == 2 else "white")
         start = stop
-    if sizes:
-        outwards = 1j * np.sign(centre.imag) * (_RADIUS + 0.14)
-        _text(ax, centre + outwards, f"{direction}: {total:.3f}", 9)
+    outwards = 1j * np.sign(centre.imag) * (radius + 0.14)
+    _text(ax, centre + outwards, f"{direction}: {total:.3f}", 9)
     return slices
 
 
