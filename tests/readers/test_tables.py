@@ -73,6 +73,9 @@ FORMS = {
     "repeated header": lambda text: text + text.splitlines()[0],
     "capitals": lambda text: text.upper() if text.startswith("from") else text,
     "spaces": lambda text: text.replace(",", " , "),
+    "dashes for nothing": lambda text: text.replace("1.025,,,", "1.025,-, - ,–"),
+    "no last line end": str.rstrip,
+    "separator after each row": lambda text: re.sub(r"(?<=\n)(.+)", r"\1,", text),
     "true minus": lambda text: text.replace("-", "−"),
     "accents as on macOS": lambda text: text.replace("ü", "u\u0308", 1),
     "words in headers": lambda text: (
@@ -107,6 +110,12 @@ def test_a_legacy_code_page(write):
         assert_same_network(load(write(encoding="cp1252")), WANTED)
     path = write(*(text.replace("Mühle", "Омск") for text in (BUSES, BRANCHES)), "cp1251")
     assert load(path, encoding="cp1251").buses.label[1] == "Омск"
+
+
+def test_a_cut_in_the_last_cell_gets_a_warning(write):
+    buses = BUSES.replace("1100,\n", "1100,25")
+    with pytest.warns(PdtoolsWarning, match="grid_buses.csv stops in line 4 with no line end"):
+        load(write(buses))
 
 
 def test_units_may_differ_from_row_to_row(write):
@@ -149,11 +158,15 @@ def test_a_number_that_could_be_thousands(write):
     [
         ("p_load_kw", "P load", "column 'P load' has no unit; name it p_load_mw or p_load_kw"),
         ("p_load_kw", "p_laod_kw", "perhaps to p_load_kw"),
-        ("p_load_kw", "demand (MW)", "column 'demand (MW)' is not known"),
+        ("p_load_kw", "peak (MW)", "column 'peak (MW)' is not known"),
+        ("p_load_kw", "Demand", "column 'Demand' has no unit"),
+        ("q_load_kvar", "pf", "column 'pf' is not known"),
+        ("b_pu", "B/2", "column 'B/2' is not known"),
         ("p_gen_kw", "Pd (kW)", "both give p_load_kw"),
         ("2310.5", "NaN", "grid_buses.csv, line 4: p_load_kw is 'NaN'"),
         ("2310.5", "inf", "line 4: p_load_kw is 'inf'"),
-        ("2310.5", "2310,5,1", "line 4: '1100' is under no header"),
+        ("2310.5", "2310,5", "line 4: there are 8 cells under a header of 7"),
+        (",p_gen_kw", ",", "line 3: '800' is under no header"),
         ("2310.5", '"2310,5"', "'2310,5' has a decimal comma, but '1.01' in line 3"),
         (",2310.5,1100,\n", ",23", "line 4: only 5 of the 7 columns"),
         (",800", ',"800', "line 3: a quote is left open"),
@@ -171,7 +184,8 @@ def test_a_number_that_could_be_thousands(write):
         ),
         ("0.02,0.08", "0,0", "line 2: the branch has no impedance"),
         ("0.02,0.08", "0.02,", "line 2: x is missing"),
-        ("base_mva", "note", "line 2: r_pu needs one base_mva"),
+        ("base_mva", "note", "line 2: r_pu needs a base_mva"),
+        ("0.004,10", "0.004,", "line 2: r_pu needs a base_mva"),  # not the transformer's rating
         ("r_pu", "r_ohm_per_km", "line 2: r_ohm_per_km needs a length_km"),
         ("b_pu", "r_ohm", "line 2: r is given in two units"),
         ("0.975", "-2", "line 3: the ratio is negative"),

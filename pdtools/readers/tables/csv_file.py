@@ -28,6 +28,7 @@ def read_csv(path: Path, encoding: str | None = None) -> Sheet | None:
             kind, header = found
             sheet = Sheet(path.name, kind, header, _whole(path, header, rows), word="line")
             sheet.likely_mark = "." if separator == "," else None
+            sheet.lacks_line_end = sheet.last_row > text.count("\n")
             if is_assumed:
                 files.warn_of_assumed_code_page(path, sheet.texts("bus") + sheet.texts("name"))
             return sheet
@@ -48,8 +49,9 @@ def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
 
 
 def _whole(path: Path, header: Row, rows: Iterator[Row]) -> Iterator[Row]:
-    """Refuse rows that have lost a cell, since the rest would land in the wrong columns."""
+    """Refuse rows that have lost or gained a cell, since the rest are in the wrong columns."""
     width = max(place for place, name in enumerate(header[1], 1) if headers.squeezed(name))
+    lines_by_length: dict[int, int] = {}
     for line, cells in rows:
         if any("\n" in cell and sum(map(cell.count, _SEPARATORS)) >= width - 1 for cell in cells):
             raise PdtoolsError(
@@ -61,4 +63,12 @@ def _whole(path: Path, header: Row, rows: Iterator[Row]) -> Iterator[Row]:
                 f"{path.name}, line {line}: only {len(cells)} of the {width} columns are there; "
                 "fill in the row if it is cut off, or start it with '# ' if it is a remark"
             )
+        if is_data:
+            lines_by_length.setdefault(len(cells), line)
         yield line, cells
+    # A separator at the end of every row is a habit. In only some, it may have split a number.
+    if len(lines_by_length) > 1 and (longest := max(lines_by_length)) > len(header[1]):
+        raise PdtoolsError(
+            f"{path.name}, line {lines_by_length[longest]}: there are {longest} cells under a "
+            f"header of {len(header[1])}; look for an extra separator, such as a decimal comma"
+        )

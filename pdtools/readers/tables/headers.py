@@ -15,6 +15,7 @@ _IMPEDANCE = ("pu", "percent", "ohm", "ohm_per_km")
 _NONE = ("",)
 _REMARKS = ("note", "comment", "remark", "description", "unnamed", "vmin", "vmax")
 _ELECTRICAL_ENDINGS = ("mw", "kw", "var", "pu", "ohm", "percent", "perkm", "deg", "kv")
+_ELECTRICAL_NAMES = re.compile(r"[pqgzy]|pf|powerfactor|cos(phi|φ)|b(c|per2|ms)|c[nu]f|half.*")
 
 
 class Column(NamedTuple):
@@ -33,8 +34,8 @@ _QUANTITIES: dict[str, dict[str, tuple[tuple[str, ...], str]]] = {
         "bus": (_NONE, "bus_i bus_id bus_no bus_number id number node"),
         "name": (_NONE, "bus_name"),
         "type": (_NONE, "bus_type kind"),
-        "p_load": (_ACTIVE, "pd load_p load"),
-        "q_load": (_REACTIVE, "qd load_q load"),
+        "p_load": (_ACTIVE, "pd pl load_p p_demand load demand"),
+        "q_load": (_REACTIVE, "qd ql load_q q_demand load demand"),
         "p_gen": (_ACTIVE, "pg gen_p gen generation"),
         "q_gen": (_REACTIVE, "qg gen_q gen generation"),
         "v": (("pu", "kv"), "vm voltage v_set"),
@@ -54,7 +55,7 @@ _QUANTITIES: dict[str, dict[str, tuple[tuple[str, ...], str]]] = {
         "name": (_NONE, "branch line id"),
         "r": (_IMPEDANCE, "resistance"),
         "x": (_IMPEDANCE, "reactance"),
-        "b": (("pu", "percent", "us", "us_per_km"), "charging"),
+        "b": (("pu", "percent", "us", "us_per_km"), "charging line_charging susceptance"),
         "length": (("km", "m"), ""),
         "base": (("mva",), ""),
         "ratio": (("", "pu"), "tap tap_ratio"),
@@ -81,7 +82,7 @@ def _known(table: str) -> dict[str, Column]:
         for name in (quantity, *others.split()):
             for unit in units:
                 # "load" alone is active or reactive by its unit, which "pu" does not tell.
-                if not (unit == "pu" and name in ("load", "gen", "generation")):
+                if not (unit == "pu" and name in ("load", "demand", "gen", "generation")):
                     known[squeezed(name + unit)] = Column(quantity, unit)
     return known
 
@@ -159,7 +160,7 @@ def _fault_in(table: str, letters: str) -> str | None:
     if meant := _WITHOUT_UNIT[table].get(letters):
         return f"has no unit; name it {' or '.join(map(str, meant))}"
     close = get_close_matches(letters, known, cutoff=0.8)
-    if not (close or letters.endswith(_ELECTRICAL_ENDINGS) or letters in ("p", "q", "g", "z", "y")):
+    if not (close or letters.endswith(_ELECTRICAL_ENDINGS) or _ELECTRICAL_NAMES.fullmatch(letters)):
         return None
     close = close or get_close_matches(letters, known, cutoff=0.5)
     guesses = " or ".join(dict.fromkeys(str(known[name]) for name in close))

@@ -25,8 +25,7 @@ _STATES |= dict.fromkeys(("0", "no", "n", "false", "off", "out", "open"), False)
 _ANGLE = {"deg": np.pi / 180, "rad": 1.0}
 _BASE_UNLESS_GIVEN = 100.0
 _NEEDS = {
-    "pu": "one base_mva, in either table",
-    "percent": "a base_mva",
+    **dict.fromkeys(("pu", "percent"), "a base_mva, in the bus table or in every branch's row"),
     "kv": "the bus's base_kv",
     **dict.fromkeys(("ohm", "us"), "the same base_kv at both ends"),
     **dict.fromkeys(("ohm_per_km", "us_per_km"), "a length_km, and the same base_kv at both ends"),
@@ -78,14 +77,14 @@ def _positive(sheet: Sheet, quantity: str, unit: str) -> Array:
 
 def _stated_base(bus: Sheet, branch: Sheet) -> float:
     """Return the system's base: the bus table's, or the one that all branches share."""
-    for sheet in (bus, branch):
-        bases = _positive(sheet, "base", "mva")
-        distinct = np.unique(bases[~np.isnan(bases)])
-        if len(distinct) == 1:
-            return float(distinct[0])
-        if len(distinct) > 1 and sheet is bus:
-            raise PdtoolsError(f"{bus.source}: base_mva differs between buses; give one value")
-    return np.nan
+    bases = _positive(bus, "base", "mva")
+    distinct = np.unique(bases[~np.isnan(bases)])
+    if len(distinct) > 1:
+        raise PdtoolsError(f"{bus.source}: base_mva differs between buses; give one value")
+    if not len(distinct):
+        # A base in only some rows may be a transformer's rating, and says nothing of the others.
+        distinct = np.unique(_positive(branch, "base", "mva"))
+    return float(distinct[0]) if len(distinct) == 1 else np.nan
 
 
 def _labels(texts: list[str]) -> Array:
@@ -178,8 +177,7 @@ def _ends(bus: Sheet, branch: Sheet, buses: Buses) -> Array:
 def _branches(branch: Sheet, buses: Buses, ends: Array, base_mva: float, stated: float) -> Branches:
     kv_from, kv_to = buses.base_kv[ends]
     base_ohm = np.where((kv_from == kv_to) & (kv_from > 0), kv_from**2 / base_mva, np.nan)
-    own_base = branch.numbers("base", "mva")
-    branch.refuse(own_base <= 0, "base_mva is not positive; correct it or leave it empty")
+    own_base = _positive(branch, "base", "mva")
     rebase = base_mva / np.where(np.isnan(own_base), stated, own_base)
     km = _quantity(branch, "length", {"km": 1, "m": 1e-3})
     series = {

@@ -113,4 +113,12 @@ def _from_tables(tables: Mapping[str, Sheet | None], name: str) -> Network:
         if t is None and not headers.squeezed(title).startswith(_PROSE)
     ]:
         warn(f"There is no bus or branch table in {listed(others)}, which is left out.")
-    return from_sheets(found["bus"][0], found["branch"][0], name)
+    bus, branch = found["bus"][0], found["branch"][0]
+    # Some programs end no file with a line end, so only a difference is a sign of a cut.
+    if bus.lacks_line_end != branch.lacks_line_end:
+        cut = bus if bus.lacks_line_end else branch
+        warn(
+            f"{cut.source} stops in line {cut.last_row} with no line end, so its last value may "
+            "be cut off; check it, and end the line."
+        )
+    return from_sheets(bus, branch, name)

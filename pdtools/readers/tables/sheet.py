@@ -21,6 +21,7 @@ Row = tuple[int, list[Any]]
 
 _MOST_TITLE_ROWS = 100
 _TOTALS = ("total", "totals", "sum")
+_NO_NUMBER = ("", "-", "–", "—")
 _LARGE_UNITS = ("mw", "mvar", "mva", "kw", "kvar", "kva", "m")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
@@ -65,6 +66,8 @@ class Sheet:
         The decimal mark, where the table shows it.
     likely_mark
         The decimal mark that the separator or the other table suggests.
+    lacks_line_end
+        Whether this is a file of text that stops in its last row of data, with no line end.
     """
 
     def __init__(
@@ -86,9 +89,15 @@ class Sheet:
         self._check_every_cell_has_a_header(names)
         self.mark = self._decimal_mark()
         self.likely_mark: str | None = None
+        self.lacks_line_end = False
 
     def __len__(self) -> int:
         return len(self._rows)
+
+    @property
+    def last_row(self) -> int:
+        """The number of the last row of data, or 0."""
+        return self._rows[-1][0] if self._rows else 0
 
     def has(self, quantity: str) -> bool:
         """Tell whether there is a column for a quantity, in any unit."""
@@ -122,12 +131,12 @@ class Sheet:
         return [meanings[word] for word in words]
 
     def numbers(self, quantity: str, unit: str) -> Array:
-        """Return a column as it is written, with NaN for an empty cell."""
+        """Return a column as it is written, with NaN for an empty cell or a dash."""
         column = Column(quantity, unit)
         cells = self._cells(column)
         return np.array(
             [
-                math.nan if cell == "" else self._number(row, column, cell)
+                math.nan if cell in _NO_NUMBER else self._number(row, column, cell)
                 for row, cell in enumerate(cells)
             ],
             float,
