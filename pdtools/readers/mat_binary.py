@@ -116,6 +116,7 @@ class _Reader:
         if kind == _CHAR:
             return name, self._text(_next(parts), shape[0]) if math.prod(shape) else ""
         if kind == _CELL:
+            limits.check_count(math.prod(shape), limits.MAX_TOKENS, "separate values")
             entries = (self._array(part, depth + 1)[1] for _, part in parts)
             return name, np.fromiter(entries, object).reshape(shape, order="F")
         return name, self._struct(parts, depth) if kind == _STRUCT and shape == [1, 1] else None

@@ -49,6 +49,7 @@ class _Reader:
         return self._text.count("\n", 0, self._position) + 1
 
     def variables(self) -> dict[str, Any]:
+        limits.check_count(self._text.count(" name: "), limits.MAX_TOKENS, "separate values")
         found = {}
         while self._next_key():
             name, found[name] = self._variable(depth=0)

@@ -103,11 +103,12 @@ def nested(depth):
         (element(15, zlib.compress(struct.pack("<II", 14, 2**31))), "unpacked file is over"),
         (element(15, zlib.compress(array(1, (0, 0)) + bytes(10**6))), "damaged"),
         (array(1, (10**6, 10**6)), "over the limit"),
+        (array(1, (2000, 1000)), "separate values"),
         (array(1, (1000, 1000)), "damaged"),
         (array(4, (1, 1), element(9, bytes(8))), "damaged"),
         (nested(50), "nesting is over"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_declared_sizes_are_not_trusted(tmp_path, body, message):
     (tmp_path / "a.mat").write_bytes(HEADER + b"\x00\x01IM" + body)

@@ -131,6 +131,10 @@ VALUES = {
     "x = [unique([3 1 3]) setdiff(1:3, 2) sort([2 1]) cumsum([1 2])];": [1, 3, 1, 3, 1, 2, 1, 3],
     "x = reshape(1:6, [], 3);": [[1, 3, 5], [2, 4, 6]],
     "x = [repmat([1 2], 2, 1) ones(2, 1) eye(2)];": [[1, 2, 1, 1, 0], [1, 2, 1, 0, 1]],
+    "x = [norm([3 4]) cot(pi/4) sec(pi/3) csc(pi/6) asinh(sinh(2))];": [5, 1, 2, 2, 2],
+    "x = [1 2; 3 4] * diag([1 10]);": [[1, 20], [3, 40]],
+    "x = [isequal('a', 'A') strcmpi('a', 'A') isequal(1:2, [1 2]) realmax > 1e308];": [0, 1, 1, 1],
+    "c = cellstr(['a '; 'bc']); x = [size(c) numel(c{1})];": [2, 1, 1],
     "sum = [4 5]; x = sum(2);": 5,
     # Control
     "if 0, x = 1; elseif 2 > 1, x = 2; else, x = 3; end": 2,
@@ -142,6 +146,7 @@ VALUES = {
     "a = []; x = 0; if isempty(a) | a > 3, x = 1; end": 1,
     "pi = 3; clear pi\nx = pi > 3;": 1,
     "x = 1; format short; disp(x); fprintf('%d', x); x + 1;": 1,
+    "x = 1; disp(sprintf('%d', x));": 1,
 }
 
 REFUSED = {
@@ -151,6 +156,8 @@ REFUSED = {
     "try\nend": "'try' is not supported",
     "eval('x = 1');": "'eval', which is not",
     "disp(evalc('x = 1'));": "'evalc', which is not",
+    "disp(sprintf('%s', evalc('x = 1')));": "'evalc', which is not",
+    "x = diag(ones(1, 1e5));": "over the limit",
     "system('ls');": "'system', which is not",
     "x = loadcase('case9');": "'loadcase', which is not",
     "other_script": "'other_script', which is not",
@@ -268,6 +275,20 @@ def test_empty_lines_cost_nothing(monkeypatch):
         run("x = {" + " \n" * 100_000 + "y};")
 
 
+@pytest.mark.parametrize("row", ["1/2 3 4;", "1+1 3 4;"])
+def test_too_many_tokens_are_refused_long_before_they_are_parsed(monkeypatch, row):
+    monkeypatch.setattr(limits, "MAX_TOKENS", 100_000)
+    with pytest.raises(PdtoolsError, match=r"^line \d{1,4}: the file is over the limit"):
+        run("x = [\n" + f"{row}\n" * 50_000 + "];")
+
+
+def test_counting_ahead_passes_over_plain_rows(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_TOKENS", 10_000)
+    numbers, names = "\t1\t-2.5e-3, Inf;\n 1 2 3 % note\n" * 6000, "\t'a b';\n" * 12_000
+    found = run("a = 1;" * 1800 + f"x = [\n{numbers}]; c = {{\n{names}}};")
+    assert (found["x"].shape, found["c"].shape) == ((12_000, 3), (12_000, 1))
+
+
 def test_return_ends_the_file():
     assert run("x = 1; if x, return; end; x = 2;")["x"] == 1
 
@@ -287,6 +308,7 @@ def test_local_functions_do_not_run(end):
         ("x = 1;\nfunction g\nend\nx = 2;", "line 4: unexpected 'x'"),
         ("x = [1 2\n3", r"line 2: the '\[' of line 1 is never closed"),
         ("if 1\nx = 1;", "the 'if' of line 1 has no 'end'"),
+        ("x = 5;\nx = x / 10", "line 2: .* may be cut off"),
     ],
 )
 def test_no_statement_is_skipped(text, message):

@@ -9,7 +9,7 @@ from pdtools.readers import limits
 from pdtools.readers.matlab import columns, functions, indexing, operators, tree, values
 from pdtools.readers.matlab.values import Array, Value, unsupported
 
-_DISPLAY_ONLY = {"disp", "display", "fprintf", "warning", "format", "clc", "close"}
+_DISPLAY_ONLY = {"disp", "display", "fprintf", "sprintf", "warning", "format", "clc", "close"}
 
 
 def evaluate(program: tree.Program) -> dict[str, Value]:
@@ -85,7 +85,10 @@ class _Evaluator:
         elif name in ("clear", "clearvars"):
             self._clear([values.text(word) for word in self._arguments(source)])
         elif name in _DISPLAY_ONLY:
-            self._arguments(source)
+            for step in source.steps:  # an argument could call something that has an effect
+                for argument in step.arguments:
+                    is_text = isinstance(argument, tree.Reference) and argument.name == "sprintf"
+                    (self._bare if is_text else self._value)(argument)
         else:
             self._value(source)
 

@@ -128,6 +128,17 @@ def _strcmp(a: Value, b: Value) -> Any:
     return np.array(same, dtype=bool).reshape(entries.shape)
 
 
+def _isequal(a: Value, b: Value) -> bool:
+    if isinstance(a, str) and isinstance(b, str):
+        return a == b
+    return np.array_equal(numeric(a), numeric(b))
+
+
+def _cellstr(x: Value) -> Array:
+    names = array(x) if is_cell(x) else in_cell(x)
+    return np.array([text(name).rstrip(" ") for name in names.flat], object).reshape(names.shape)
+
+
 def _num2str(x: Value) -> str:
     number = scalar(x)
     if number.is_integer():
@@ -162,6 +173,7 @@ def _constant(value: Any) -> Law:
 _FILLERS = {"zeros": 0.0, "ones": 1.0, "true": True, "false": False}
 _FILLERS |= {"Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan}
 _CONSTANTS = {"pi": np.pi, "eps": np.spacing(1.0), "i": 1j, "j": 1j, "nargin": 0}
+_CONSTANTS |= {"realmax": np.finfo(float).max}
 
 FUNCTIONS: dict[str, Law] = {
     **MATHS,
@@ -188,6 +200,9 @@ FUNCTIONS: dict[str, Law] = {
     "unique": lambda x: _set(np.unique(ordered(x), equal_nan=False), like=x),
     "setdiff": lambda x, y: _set(np.setdiff1d(real(x), real(y)), like=x),
     "strcmp": _strcmp,
+    "strcmpi": lambda a, b: text(a).lower() == text(b).lower(),
+    "isequal": _isequal,
+    "cellstr": _cellstr,
     "num2str": _num2str,
     "struct": _struct,
     "isfield": lambda x, name: isinstance(x, dict) and text(name) in x,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pdtools.readers import limits
 from pdtools.readers.matlab.operators import Law, binary, broadcast
 from pdtools.readers.matlab.values import (
     Array,
@@ -81,6 +82,17 @@ def _sort(x: Value) -> Any:
     return np.sort(ordered(x), axis), np.argsort(real(x), axis, kind="stable") + 1
 
 
+def _vector(x: Value) -> Array:
+    if 1 not in shape_of(x):
+        raise unsupported("norm or diag of anything but a vector")
+    return numeric(x).ravel()
+
+
+def _diag(x: Value) -> Array:
+    limits.check_shape(_vector(x).size, _vector(x).size)
+    return np.diag(_vector(x))
+
+
 def _of_one(law: Law, convert: Callable[[Value], Array]) -> Law:
     return lambda x: law(convert(x))
 
@@ -119,6 +131,10 @@ _OF_REAL: dict[str, Law] = {
     "fix": np.trunc,
     "sign": np.sign,
     "atan": np.arctan,
+    "asinh": np.arcsinh,
+    "cot": lambda x: 1 / np.tan(x),
+    "sec": lambda x: 1 / np.cos(x),
+    "csc": lambda x: 1 / np.sin(x),
     "atand": lambda x: np.arctan(x) / _DEGREE,
     "sind": lambda x: np.where(x % 180 == 0, 0.0, np.sin(x * _DEGREE)),
     "cosd": lambda x: np.where(x % 180 == 90, 0.0, np.cos(x * _DEGREE)),
@@ -151,6 +167,8 @@ MATHS: dict[str, Law] = {
     "all": lambda x, dimension=None: _reduce(np.all, logical(x), dimension),
     "max": partial(_extreme, np.fmax),
     "min": partial(_extreme, np.fmin),
+    "norm": lambda x: np.linalg.norm(_vector(x)),
+    "diag": _diag,
     "cumsum": _cumsum,
     "sort": _sort,
 }

@@ -14,11 +14,18 @@ from numpy.typing import NDArray
 
 Run = tuple[NDArray[Any] | None, int]
 
-_LINE_END = r"(?:[%#](?![{}]).*)?\n"
+_ROW_END = r"(?:;[ \t]*\n?|(?:[%#](?![{}]).*)?\n)"
+_NUMBER = r"[+-]?+(?:[0-9.]++(?:[eE][+-]?[0-9]++)?+|[Ii]nf|NaN)(?![+-])"
+_NUMBER_ROW = rf"[ \t]*+(?:{_NUMBER}[ \t,]*+){{0,9999}}+{_ROW_END}"
+_NAME_ROW = r"\s{0,99}+'[^'\n]*+'[ \t]*+[;\n]"
+ROW = f"{_NUMBER_ROW}|{_NAME_ROW}"
+"""The pattern of one row that the fast path takes."""
+
+# Looking only at the characters is quicker; loadtxt then rejects a sum such as 1-2.
 _NUMBER_ROWS = re.compile(
-    rf"(?:(?:[0-9 \t.+\-eE,]{{1,9999}}+|[Ii]nf|NaN){{0,99}}+(?:;[ \t]*\n?|{_LINE_END})){{1,1000}}+"
+    rf"(?:(?:[0-9 \t.+\-eE,]{{1,9999}}+|[Ii]nf|NaN){{0,99}}+{_ROW_END}){{1,1000}}+"
 )
-_NAME_ROWS = re.compile(r"(?:\s{0,99}+'[^'\n]*+'[ \t]*+[;\n]){1,1000}+")
+_NAME_ROWS = re.compile(f"(?:{_NAME_ROW}){{1,1000}}+")
 _COMMENT = re.compile(r"[%#].*")
 _STRAY_COMMA = re.compile(r"(?:^|,)[ \t]*,", re.MULTILINE)
 

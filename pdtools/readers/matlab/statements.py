@@ -76,14 +76,24 @@ class _Parser(ExpressionParser):
             return Return()
         left = self.expression()
         if self.accept("="):
-            return Assignment(_targets(left), self.expression(), line)
+            return Assignment(_targets(left), self._right_side(), line)
         if update := self.accept("+=", "-=", "*=", "/="):
             return Assignment(
-                _targets(left), Chain(left, [(update.kind[0], self.expression())]), line
+                _targets(left), Chain(left, [(update.kind[0], self._right_side())]), line
             )
         if isinstance(left, Reference) and not left.steps and self.token.kind == "name":
             left = self._command(left)
         return Assignment([], left, line)
+
+    def _right_side(self) -> Expression:
+        """Parse what is assigned. ``x / 1000`` that is cut off after ``x / 10`` is still valid."""
+        source = self.expression()
+        if self.token.kind == "eof" and not isinstance(source, Matrix):
+            raise PdtoolsError(
+                "the file stops with no ';' or line end, so it may be cut off; if this "
+                "statement is whole, end it with ';'"
+            )
+        return source
 
     def _command(self, command: Reference) -> Reference:
         """Parse ``clear a b`` as ``clear('a', 'b')``."""

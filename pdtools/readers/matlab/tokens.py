@@ -7,6 +7,7 @@ two, ``[1 - 2]`` has one), and whether a quote opens a string or transposes.
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 from pdtools.errors import PdtoolsError
@@ -34,6 +35,12 @@ _TOKEN = re.compile(
 _STRINGS = {q: re.compile(f"{q}((?:[^{q}\n]++|{q}{q})*+){q}") for q in "'\""}
 _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
 _ENTRY_START = re.compile(r"""[\w'"(\[{@] | \.[0-9] | [~!](?!=) | [+-](?!\s|\.\.\.)""", re.VERBOSE)
+# One token, or the start of one, after any rows that are read in bulk.
+_ROUGH_TOKEN = re.compile(
+    rf"""(?:(?<=[\n;\[{{])(?:{plain_rows.ROW}))*+[ \t]*+"""
+    r"""(?:[%#]\{\s(?s:.*?)(?:[%#]\}|\Z)|(?:[%#]|\.\.\.).*|'[^'\n]*+'|"[^"\n]*+"|[\w.]++|(?s:.)|\Z)"""
+)
+_STEPS_BEFORE_COUNTING = 10_000
 
 
 class Token(NamedTuple):
@@ -72,7 +79,9 @@ class Tokeniser:
 
     def __iter__(self) -> Iterator[Token]:
         spaced, counted_to = False, 0
-        for _ in range(2 * limits.MAX_TOKENS):  # a token and the space after it
+        for step in range(3 * limits.MAX_TOKENS):  # a token, a space and the comma that it means
+            if step == _STEPS_BEFORE_COUNTING and self._is_too_long():
+                break
             self.line += self._text.count("\n", counted_to, self._position)
             counted_to = self._position
             if rows := self._plain_rows():
@@ -94,6 +103,11 @@ class Tokeniser:
             f"the file is over the limit of {limits.MAX_TOKENS:,} names and operators; "
             "write its tables as plain numbers"
         )
+
+    def _is_too_long(self) -> bool:
+        """Count ahead roughly, in a small part of the time that parsing would take."""
+        ahead = _ROUGH_TOKEN.finditer(self._text, self._position)
+        return next(islice(ahead, limits.MAX_TOKENS, None), None) is not None
 
     @property
     def _in_matrix(self) -> bool:
