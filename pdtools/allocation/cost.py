@@ -1,9 +1,9 @@
 r"""Six ways to share out the cost of the branches. Each adds up to that cost.
 
 In the formulas, branch :math:`b` costs :math:`C_b`, the generators pay the part :math:`s`, and
-:math:`A` holds the DC power transfer distribution factors. :math:`[u]` is a use :math:`u`, signed
-along the branch's flow, as the counter-flow rule counts it: :math:`|u|`, :math:`\max(u, 0)` or
-:math:`u`. :func:`compare_cost_allocations` explains the arguments.
+:math:`A` holds the DC power transfer distribution factors. :math:`[F]` is a use :math:`F`, signed
+along the branch's flow, as the counter-flow rule counts it: :math:`|F|`, :math:`\max(F, 0)` or
+:math:`F`. :func:`compare_cost_allocations` explains the arguments.
 """
 
 from collections.abc import Callable
@@ -56,8 +56,8 @@ def mw_mile(
     load's draws on all generators likewise. So no slack is needed:
 
     .. math::
-        u_{bg} = P_g \Big(A_{bg} - \frac{\sum_\ell A_{b\ell} P_\ell}{\sum_\ell P_\ell}\Big), \qquad
-        T_g = s \, \frac{\sum_b C_b [u_{bg}]}{\sum_k \sum_b C_b [u_{bk}]} \sum_b C_b ,
+        F_{bg} = P_g \Big(A_{bg} - \frac{\sum_\ell A_{b\ell} P_\ell}{\sum_\ell P_\ell}\Big), \qquad
+        T_g = s \, \frac{\sum_b C_b [F_{bg}]}{\sum_k \sum_b C_b [F_{bk}]} \sum_b C_b ,
 
     and the same for loads with :math:`1 - s`. :func:`compare_cost_allocations` explains the
     arguments.
@@ -71,8 +71,8 @@ def mw_mile(
 
     def use(branches: Array, buses: Array) -> Array:
         A, g, d = factors(branches, buses), supply[buses], demand[buses]
-        u: Array = g * (A - A @ _unit(d)[:, None]) + d * (A @ _unit(g)[:, None] - A)
-        return u * (g.any() and d.any())
+        F: Array = g * (A - A @ _unit(d)[:, None]) + d * (A @ _unit(g)[:, None] - A)
+        return F * (g.any() and d.any())
 
     counts = counted(point, use, counter_flow)
     charges = charged_by_use(point, cost, counts, generator_share, pooled=True)
@@ -84,7 +84,7 @@ def marginal_participation(
 ) -> pd.Series:
     r"""Charge for the flow that each injection causes if the slack takes it back.
 
-    .. math:: u_{bi} = A_{bi} P_i, \qquad T_i = \sum_b C_b \frac{[u_{bi}]}{\sum_k [u_{bk}]}
+    .. math:: F_{bi} = A_{bi} P_i, \qquad T_i = \sum_b C_b \frac{[F_{bi}]}{\sum_k [F_{bk}]}
 
     The slack uses no branch, so its place decides what generators and loads pay.
     :func:`compare_cost_allocations` explains the arguments.
@@ -108,11 +108,11 @@ def equivalent_bilateral_exchange(
     r"""Let every generator sell to every load in proportion, and charge each such exchange.
 
     .. math::
-        u_{b,g\ell} = (A_{bg} - A_{b\ell}) \frac{P_g |P_\ell|}{\sum_{k \in \mathcal G} P_k}, \qquad
-        T_{g\ell} = \sum_b C_b \frac{[u_{b,g\ell}]}{\sum_{k,j} [u_{b,kj}]}
+        F_{b,g\ell} = (A_{bg} - A_{b\ell}) \frac{P_g |P_\ell|}{\sum_{k \in \mathcal G} P_k}, \qquad
+        T_{g\ell} = \sum_b C_b \frac{[F_{b,g\ell}]}{\sum_{k,j} [F_{b,kj}]}
 
     Generator :math:`g` pays the part :math:`s` of :math:`T_{g\ell}` and load :math:`\ell` the
-    rest. The source charges counter-flows and splits evenly, as the defaults do.
+    rest. Under the default rule no charge is negative, as in the source.
     :func:`compare_cost_allocations` explains the arguments.
 
     Source: Galiana, Conejo and Gil, "Transmission network cost allocation based on equivalent
@@ -127,8 +127,8 @@ def equivalent_bilateral_exchange(
         A, g, d = factors(branches, buses), _unit(supply[buses]), demand[buses]
         signed = g * (A * d.sum() - A @ d[:, None]) + d * (A @ g[:, None] - A * g.sum())
         to_loads, to_generators = _distance_sums(A, d, g)
-        u: Array = a[branches] * signed + b[branches] * (g * to_loads + d * to_generators)
-        return u
+        F: Array = a[branches] * signed + b[branches] * (g * to_loads + d * to_generators)
+        return F
 
     charges = charged_by_use(point, cost, use, generator_share)
     return by_bus(point, charges, "equivalent_bilateral_exchange")
@@ -172,9 +172,9 @@ def power_divider(
     r"""Charge for each bus's terms in the exact AC flow, averaged over the branch's two ends.
 
     .. math::
-        u_{bi} = \operatorname{Re}\Big(
+        F_{bi} = \operatorname{Re}\Big(
             \frac{V_m \kappa_{(m,n),i}^* - V_n \kappa_{(n,m),i}^*}{2 V_i} S_i \Big), \qquad
-        T_i = \sum_b C_b \frac{[u_{bi}]}{\sum_k [u_{bk}]}
+        T_i = \sum_b C_b \frac{[F_{bi}]}{\sum_k [F_{bk}]}
 
     The average makes the charges the same whichever end of a branch is listed first. No slack and
     no split are needed. :func:`compare_cost_allocations` explains the arguments.
@@ -185,8 +185,8 @@ def power_divider(
 
     def use(branches: Array, buses: Array) -> Array:
         weight = (flow_weights(point, branches, True) - flow_weights(point, branches, False)) / 2
-        u: Array = (weight[:, buses] * meter.significant(point.S[buses])).real
-        return u
+        F: Array = (weight[:, buses] * meter.significant(point.S[buses])).real
+        return F
 
     charges = charged_by_use(point, cost, counted(point, use, counter_flow))
     return by_bus(point, charges, "power_divider")

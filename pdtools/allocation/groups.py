@@ -33,6 +33,10 @@ def total_by(shares: Table, groups: Groups) -> Table:
     """
     if not isinstance(shares, pd.Series | pd.DataFrame):
         raise PdtoolsError("shares must be a Series or DataFrame with a row for each bus.")
+    if (missing := pd.DataFrame(shares).isna().any(axis=1)).any():
+        raise PdtoolsError(
+            f"The share of bus {listed(shares.index[missing])} is NaN; give 0 if it has none."
+        )
     group_of = _group_of_each_bus(groups)
     size = pd.DataFrame(abs(shares)).sum(axis=1)
     ungrouped, noise = size[~size.index.isin(group_of.index)], _NOISE * size.sum() + NEGLIGIBLE

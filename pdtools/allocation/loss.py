@@ -1,5 +1,6 @@
 """Seven ways to share out the loss. Each adds up to ``point.loss``, shunt conductances included."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -9,7 +10,7 @@ from pdtools.allocation import metering as meter
 from pdtools.allocation.metering import Metering, by_bus
 from pdtools.allocation.sensitivity import Slack, loss_sensitivities
 from pdtools.dividers.loss import loss_shares, zbus_loss_shares
-from pdtools.errors import NoSolutionError, listed
+from pdtools.errors import NoSolutionError, PdtoolsWarning, listed
 from pdtools.network import Circuit, OperatingPoint
 from pdtools.network.point import require
 from pdtools.network.tables import Array
@@ -51,7 +52,9 @@ def incremental(point: OperatingPoint, *, slack: Slack = None) -> pd.Series:
 
     :func:`loss_sensitivities` gives :math:`K` and explains ``slack``. The loss is nearly
     quadratic, so the unscaled charges come to about :math:`2L`. The slack pays nothing, unless no
-    other bus in its island has a marginal charge.
+    other bus in its island has a marginal charge. Where shunts or reactive power cause most of the
+    loss, the unscaled charges can add up to a credit. Scaling then reverses every sign, and a
+    :class:`~pdtools.PdtoolsWarning` says so.
 
     Source: Galiana, Conejo and Kockar, "Incremental transmission loss allocation under pool
     dispatch", IEEE Trans. Power Systems 17(1), 2002.
@@ -66,6 +69,15 @@ def incremental(point: OperatingPoint, *, slack: Slack = None) -> pd.Series:
         raise NoSolutionError(
             f"The marginal charges at bus {listed(circuit.buses[cancelling & (marginal != 0)])} "
             "cancel, so no scaling makes them add up to the loss; choose another slack."
+        )
+    reversed_sign = ~no_margin & (net * meter.significant(loss) < 0) & (marginal != 0)
+    if reversed_sign.any():
+        warnings.warn(
+            f"The marginal charges at bus {listed(circuit.buses[reversed_sign])} add up to the "
+            "opposite sign to the loss, so the incremental method charges those that lower it "
+            "and pays those that raise it; choose another slack or another method.",
+            PdtoolsWarning,
+            stacklevel=2,
         )
     weight = np.where(no_margin, abs(P), marginal)
     return by_bus(point, loss * meter.fractions(circuit.island, weight), "incremental")

@@ -41,10 +41,10 @@ def loss_sensitivities(point: OperatingPoint, *, slack: Slack = None) -> pd.Seri
 
     These are the incremental transmission loss coefficients :math:`K_i = \partial L / \partial P_i`
     of the AC equations, with every other quantity that the power flow holds kept fixed. With
-    :math:`x` the free angles and magnitudes and :math:`J` the power flow Jacobian, they are the
+    :math:`\psi` the free angles and magnitudes and :math:`J` the power flow Jacobian, they are the
     active-power entries of
 
-    .. math:: J^{-\mathsf{T}} \, \frac{\partial L}{\partial x}, \qquad L = \mathbf 1^\mathsf{T} P .
+    .. math:: J^{-\mathsf{T}} \, \frac{\partial L}{\partial \psi}, \qquad L = \mathbf 1^\mathsf{T} P
 
     A PV bus that has given up its voltage at a reactive limit holds its reactive power instead.
 
@@ -54,6 +54,7 @@ def loss_sensitivities(point: OperatingPoint, *, slack: Slack = None) -> pd.Seri
         The operating point. It stays as it is, whichever bus is the slack.
     slack
         A bus to take the place of its island's slack, or a list with at most one for each island.
+        It then holds its voltage, and the former slack its active power.
 
     Returns
     -------
@@ -66,7 +67,7 @@ def loss_sensitivities(point: OperatingPoint, *, slack: Slack = None) -> pd.Seri
     kind = np.where(_at_reactive_limit(point, kind), BusKind.PQ, kind)
     jacobian = point.network.circuit.jacobian(kind)
 
-    # L is the sum of all P, so its gradient is the real part of the column sums of dS/dx.
+    # L is the sum of all P, so its gradient is the real part of the column sums of dS/dψ.
     T = V.conj() * (Y.T @ V.conj()).conj()
     gradient = np.column_stack([(1j * (S - T)).real, (S + T).real]).ravel()
     try:

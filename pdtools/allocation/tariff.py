@@ -32,7 +32,7 @@ def check_counter_flow(counter_flow: CounterFlow) -> None:
 
 
 def rule_weights(point: OperatingPoint, counter_flow: CounterFlow) -> tuple[Array, Array]:
-    """Columns a and b, by branch, such that a use u towards the to end counts as a u + b |u|."""
+    """Columns a and b, by branch, such that a use F towards the to end counts as a F + b |F|."""
     check_counter_flow(counter_flow)
     along = np.sign(meter.significant((point.S_from - point.S_to).real / 2))[:, None]
     return {
@@ -47,8 +47,8 @@ def counted(point: OperatingPoint, use: Use, counter_flow: CounterFlow) -> Use:
     a, b = rule_weights(point, counter_flow)
 
     def under_rule(branches: Array, buses: Array) -> Array:
-        u = use(branches, buses)
-        counts: Array = a[branches] * u + b[branches] * abs(u)
+        F = use(branches, buses)
+        counts: Array = a[branches] * F + b[branches] * abs(F)
         return counts
 
     return under_rule
@@ -132,9 +132,9 @@ def charged_by_use(
     in_service = costs[circuit.branch_rows]
     for buses, blocks in _islands(point, in_service > 0):
         bills = ((block, in_service[block], use(block, buses)) for block in blocks)
-        for branches, C, u in [_as_one_branch(bills)] if pooled else bills:
+        for branches, C, F in [_as_one_branch(bills)] if pooled else bills:
             for members, part in sides:
-                mine = u * members[buses]
+                mine = F * members[buses]
                 total = mine.sum(axis=1)
                 used = total > meter.NEGLIGIBLE
                 charges[buses] += part * (C[used] / total[used]) @ mine[used]
@@ -156,6 +156,6 @@ def _islands(point: OperatingPoint, wanted: Array) -> Iterator[tuple[Array, list
 def _as_one_branch(bills: Iterator[tuple[Array, Array, Array]]) -> tuple[Array, Array, Array]:
     """One of the branches, standing for them all: with their total cost and their mean use."""
     branch, total, weighted = np.zeros(1, int), np.zeros(1), np.zeros((1, 1))
-    for branches, C, u in bills:
-        branch, total, weighted = branches[:1], total + C.sum(), weighted + C @ u
+    for branches, C, F in bills:
+        branch, total, weighted = branches[:1], total + C.sum(), weighted + C @ F
     return branch, total, weighted / total

@@ -73,7 +73,8 @@ def _sources(
     if not isinstance(fuels, Mapping | pd.Series | None):
         raise PdtoolsError(f"fuels gives a fuel by bus, as in {{1: 'gas'}}, not {fuels!r}.")
     generators, circuit = point.network.generators, point.network.circuit
-    named = {circuit.position(bus): fuel for bus, fuel in ({} if fuels is None else fuels).items()}
+    given = pd.Series(fuels, dtype=object).dropna()  # a spreadsheet's blank cell names no fuel
+    named = {circuit.position(bus): fuel for bus, fuel in given.items()}
     generation, load = meter.generation_and_load(point)
 
     running = circuit.generator_position >= 0

@@ -1,6 +1,7 @@
 """What a table of profiles means: how a row sets the network, and how long it lasts."""
 
 from collections.abc import Hashable
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from pdtools.network import Network
 from pdtools.network.tables import Array
 
 QUANTITIES = ("load_p", "load_q", "generation_p", "unit_p")
+
+Hours = pd.Series | ArrayLike | timedelta | None
 
 
 class Dispatcher:
@@ -122,14 +125,16 @@ def _check_layout(profiles: pd.DataFrame) -> None:
         )
 
 
-def durations(snapshots: pd.Index, hours: pd.Series | ArrayLike | None) -> Array:
+def durations(snapshots: pd.Index, hours: Hours) -> Array:
     """How many hours each snapshot stands for."""
     given: Any = _spacing(snapshots) if hours is None else hours
     if isinstance(given, pd.Series):
         if given.index.has_duplicates or not snapshots.isin(given.index).all():
             raise PdtoolsError("hours needs one entry for each snapshot, under the same label.")
         given = given.loc[snapshots]
-    values = np.asarray(given)
+    values = np.asarray(pd.Timedelta(given).asm8 if isinstance(given, timedelta) else given)
+    if values.dtype.kind == "m":
+        values = values / np.timedelta64(1, "h")
     if values.dtype.kind not in "iuf" or values.shape not in ((), snapshots.shape):
         raise PdtoolsError(
             f"hours must be one number, or one for each of the {len(snapshots)} snapshots."

@@ -10,7 +10,6 @@ from numbers import Integral
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from pdtools.dividers.loss import divide_loss
@@ -19,7 +18,7 @@ from pdtools.network import Network
 from pdtools.network.point import require
 from pdtools.network.schedule import bus_kinds
 from pdtools.studies.batch import Allocate, Batch, Result, Tally
-from pdtools.studies.profiles import Dispatcher, durations
+from pdtools.studies.profiles import Dispatcher, Hours, durations
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +62,7 @@ def run(
     profiles: pd.DataFrame,
     allocate: Allocate = divide_loss,
     *,
-    hours: pd.Series | ArrayLike | None = None,
+    hours: Hours = None,
     keep: bool = False,
     enforce_q_limits: bool = False,
     progress: bool = True,
@@ -94,8 +93,9 @@ def run(
         Any function from an operating point to a Series or DataFrame of numbers. Set its options
         with :func:`functools.partial`. To share out a cost, give the cost of one hour.
     hours
-        How long each snapshot lasts: one number, or one for each. The default is the spacing of
-        the index if that holds times, and 1 if it holds whole numbers.
+        How long each snapshot lasts: one number or time span, or one for each. The default is the
+        spacing of the index if that holds even times, and 1 if it holds whole numbers, whatever
+        their spacing.
     keep
         Whether to return each snapshot's result as well.
     enforce_q_limits

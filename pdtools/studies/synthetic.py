@@ -51,6 +51,8 @@ def synthetic_profiles(
     require(network, Network)
     if not (isinstance(days, Integral) and days > 0):
         raise PdtoolsError(f"days must be a whole number of at least 1, not {days!r}.")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise PdtoolsError(f"seed must be a whole number of at least 0, not {seed!r}.")
     circuit = network.circuit
     is_slack = bus_kinds(network) == BusKind.SLACK
     capacity = [_capacities(network, given, is_slack) for given in (solar, wind)]

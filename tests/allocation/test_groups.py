@@ -42,3 +42,8 @@ def test_rounding_error_at_an_idle_bus_needs_no_group_in_any_unit():
     for unit in (1, 8760e3):
         shares = unit * (SHARES + 1e-10)
         assert total_by(shares, {"all": [1, 2, 3]})["all"] == pytest.approx(3 * unit)
+
+
+def test_a_missing_share_is_not_taken_for_zero():
+    with pytest.raises(PdtoolsError, match="share of bus 5 is NaN"):
+        total_by(SHARES.reindex([1, 2, 5]), {"all": [1, 2, 5]})

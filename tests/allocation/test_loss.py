@@ -52,6 +52,17 @@ def test_incremental_refuses_marginal_charges_that_cancel():
         allocation.incremental(point)
 
 
+def test_incremental_warns_when_scaling_reverses_every_sign():
+    # The generator relieves the line to a large shunt conductance, which no injection accounts for.
+    star = Network().with_branch(1, 2, z=0.02 + 0.1j).with_branch(1, 3, z=0.02 + 0.1j).with_slack(1)
+    star = star.with_shunt(2, 0.5).with_generator(2, p=0.1, voltage=1).with_load(3, p=0.1)
+    point = pdtools.solve(star)
+    with pytest.warns(pdtools.PdtoolsWarning, match="bus 2, 3 add up to the opposite sign"):
+        shares = allocation.incremental(point)
+    assert allocation.loss_sensitivities(point)[2] < 0 < shares[2]
+    assert shares.sum() == pytest.approx(point.loss)
+
+
 def test_proportional_sharing_by_hand():
     # Bus 2 receives 1.8 and keeps half, so each load bears half of the first line's 0.2.
     shares = allocation.proportional_sharing(resistive_chain(), generator_share=0.25)

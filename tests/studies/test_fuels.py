@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -64,3 +65,8 @@ def test_the_fuels_of_a_case_file_are_used():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(PdtoolsError, match=message):
         fuel_mix(solve(CHAIN), **options)
+
+
+def test_a_blank_fuel_leaves_the_bus_unnamed():
+    point = solve(CHAIN.with_generator(2, p=0.5).with_load(3, p=0.9))
+    assert list(fuel_mix(point, pd.Series({1: "gas", 2: np.nan}))) == ["gas", "bus 2"]

@@ -81,6 +81,14 @@ def test_hours_come_from_the_index_or_by_label():
     assert_allclose(durations(seasons, pd.Series({"base": 8000, "peak": 760})), [760, 8000])
 
 
+def test_uneven_steps_may_be_given_as_time_spans():
+    times = pd.to_datetime(["2001-01-01 00:00", "2001-01-01 00:30", "2001-01-01 02:30"])
+    assert_allclose(durations(times, times.to_series().diff().bfill()), [0.5, 0.5, 2])
+    assert_allclose(durations(times, pd.Timedelta("15min")), 0.25)
+    with pytest.raises(PdtoolsError, match="positive and finite"):
+        durations(times, times.to_series().diff())
+
+
 @pytest.mark.parametrize(
     ("index", "hours", "message"),
     [

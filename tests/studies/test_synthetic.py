@@ -53,6 +53,7 @@ def test_the_other_generators_follow_the_load_of_their_own_island():
         ({"solar": {2: -1.0}}, "capacity at bus 2"),
         ({"solar": [2]}, "capacity by bus"),
         ({"days": 0}, "days must be"),
+        ({"seed": -1}, "seed must be"),
     ],
 )
 def test_bad_arguments_are_named(options, message):
