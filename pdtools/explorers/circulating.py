@@ -18,7 +18,7 @@ _X, _LOAD = 0.1, 0.1
 def _wedge_axes(figure: Figure) -> tuple[Axes, Axes]:
     plane, bars = figure.subplots(1, 2, width_ratios=(1.7, 1))
     plane.set(xlim=(-2.5, 2.5), ylim=(-5, 5), yticks=[-4, 0, 4])
-    plane.set(xlabel="angle by which bus 1 leads (degrees)", ylabel="bus 1 above bus 2 (%)")
+    plane.set(xlabel="angle by which bus 1 leads (degrees)", ylabel="voltage drop to bus 2 (%)")
     plane.set_title("power circulates in the shaded wedges", fontsize="medium")
     plane.axvline(0, color=style.ACTIVE)
     bars.set(xlim=(-0.6, 1.6), ylim=(-0.3, 0.4), ylabel="power into bus 2 (p.u.)")
@@ -32,7 +32,7 @@ def _wedge_axes(figure: Figure) -> tuple[Axes, Axes]:
     "Circulation with no winding",
     _wedge_axes,
     q=Slider("Reactive load at bus 2 (p.u.)", low=-0.6, high=0.6, step=0.15, value=0.0),
-    rho=Steps("R/X of the resistive line", [0.0, 0.1, 0.25, 0.5, 0.75, 1.0], value=0.5),
+    rho=Steps("R/X of the resistive line", [0.0, 0.1, 0.25, 0.5, 0.75, 1.0], value=1.0),
 )
 def parallel_lines(axes: tuple[Axes, Axes], q: float, rho: float) -> str:
     """The voltages and flows of two parallel lines of different R/X that feed a 0.1 p.u. load.

@@ -60,11 +60,12 @@ def _series_axes(figure: Figure) -> tuple[Axes, Axes]:
     values.plot([], [], color=style.INK, label="exact")
     values.plot([], [], color=style.ACTIVE, label="series")
     values.legend(loc="upper left", frameon=False)
-    errors.set(yscale="log", ylim=(1e-8, 1.5), yticks=[1e-8, 1e-6, 1e-4, 1e-2, 1])
+    errors.set(yscale="log", ylim=(1e-8, 1.5))
+    ticks = ["$10^{-8}$", "$10^{-6}$", "$10^{-4}$", "1 %", "100 %"]
+    errors.set_yticks(np.logspace(-8, 0, 5), ticks)
     errors.set_ylabel("relative error of the series")
     errors.minorticks_off()
     errors.axhline(0.01, color=style.MUTED, linestyle="--")
-    errors.text(100, 0.007, "1 %", color=style.MUTED, ha="right", va="top")
     figure.supxlabel("flow (% of the flow limit)", fontsize="medium")
     return values, errors
 
@@ -87,7 +88,7 @@ def series_error(axes: tuple[Axes, Axes], order: int, rho: float) -> str:
     errors.plot(100 * loading, error, color=style.LOSS)
     return (
         f"Within 1 % up to {100 * loading[error < 0.01].max():.0f} % of the flow limit; "
-        f"{100 * error[-1]:.0f} % short at the limit, XP = {series.radius[0]:.3f}."
+        f"{100 * error[-1]:.0f} % short at the limit, where XP = {series.radius[0]:.3f}."
     )
 
 
@@ -100,7 +101,7 @@ def series_error(axes: tuple[Axes, Axes], order: int, rho: float) -> str:
 def power_angle_curve(ax: Axes, rho: float, angle: float) -> str:
     """The power sent and received at flat voltage, beside the lossless and DC laws.
 
-    The shaded gap between the two is the loss.
+    The shaded gap between the two is the loss. Past the flow limit the curves are dashed.
     """
     theta = np.radians(angle)
     received, sent = (sign * flat.power_from_angle(sign * theta, 1, rho) for sign in (1, -1))

@@ -72,7 +72,7 @@ def ring_limits(ax: Axes) -> Axes:
     ax.plot(ends.rho, ends.p_receive, "s", color=style.INK, markersize=4, label="Table 1, by $n$")
     for n, rho, power in zip(sizes, ends.rho, ends.p_receive, strict=True):
         ax.annotate(str(n), (rho, power), (4, 4), textcoords="offset points")
-    ax.set(xlim=(-0.05, 1.6), ylim=(0, 1.1), xticks=[0, 0.5, 1, 1.5], yticks=[0, 0.5, 1])
+    ax.set(xlim=(-0.05, 1.8), ylim=(0, 1.1), xticks=[0, 0.5, 1, 1.5], yticks=[0, 0.5, 1])
     ax.set(xlabel=r"$\rho = R/X$", ylabel=r"circulating power, $XP_\circ$ (p.u.)")
     ax.legend(loc="upper right", frameon=False)
     return ax
