@@ -47,7 +47,7 @@ def template(path: Path) -> None:
 @click.command()
 @paper_option
 @format_option(TABLE_SUFFIXES)
-@click.option("--out", metavar="PATH", help="A file, or a folder for a file for each paper.")
+@click.option("--out", "-o", metavar="PATH", help="A file, or a folder for a file for each paper.")
 def tables(paper: str | None, form: str | None, out: str | None) -> None:
     """Set every number that the papers print beside the computed one.
 
@@ -61,7 +61,7 @@ def tables(paper: str | None, form: str | None, out: str | None) -> None:
       pdtools tables --paper tracing --out tracing.tex
     """
 
-    path = Path(out) if out else None
+    path = Path(out) if out and out != "-" else None
     to_folder = bool(out and (out.endswith(("/", "\\")) or Path(out).is_dir()))
     form = choose_format(form, None if to_folder else path, TABLE_SUFFIXES)
     items = {each: each.items() for each in select(paper)}
@@ -84,7 +84,9 @@ def tables(paper: str | None, form: str | None, out: str | None) -> None:
 
 
 @click.command()
-@click.option("--out", type=PATH, metavar="DIR", required=True, help="The folder to write to.")
+@click.option(
+    "--out", "-o", type=PATH, metavar="DIR", required=True, help="The folder to write to."
+)
 @paper_option
 @click.option("--format", "form", type=choice(*PICTURE_FORMATS), default="pdf", show_default=True)
 def figures(out: Path, paper: str | None, form: str) -> None:

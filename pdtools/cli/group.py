@@ -15,6 +15,7 @@ _AS_OPTIONS = {
     "with trace_loss": "with --losses-only",
     "generators=[...]": "--generator",
     "give load its encoding": "give --encoding",
+    ", or call with_slack": "",
 }
 
 
@@ -55,7 +56,8 @@ def main() -> None:
     """Find who causes the flows and losses in an AC power network.
 
     A CASE is the name of a MATPOWER case, a MATPOWER .m or .mat file, a pandapower .json file, or
-    bus and branch tables as CSV or Excel. Results are in MW, MVAr and degrees.
+    bus and branch tables in an Excel workbook or two CSV files. Name either CSV file, and the other
+    is found beside it. Results are in MW, MVAr and degrees.
 
     \b
     Examples:

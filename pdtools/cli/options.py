@@ -51,6 +51,11 @@ def choose_format(given: str | None, out: Path | None, suffixes: Mapping[str, st
     return given or next((form for form in suffixes if suffixes[form] == suffix), "text")
 
 
+def _dash_as_screen(_: click.Context, __: click.Parameter, out: Any) -> Any:
+    """Take ``--out -`` for standard output, as other commands do."""
+    return None if str(out) == "-" else out
+
+
 def choice(*words: str) -> click.Choice[str]:
     """One of these words, in any letter case."""
     return click.Choice(words, case_sensitive=False)
@@ -74,7 +79,14 @@ def request_options(command: Command) -> Command:
     """Add the options whose values make a `Request`."""
     for option in (
         click.option("--plot", type=PATH, metavar="FILE", help="Draw to a .png, .pdf or .svg."),
-        click.option("--out", type=PATH, metavar="FILE", help="Write to a file, not the screen."),
+        click.option(
+            "--out",
+            "-o",
+            type=PATH,
+            metavar="FILE",
+            callback=_dash_as_screen,
+            help="Write to a file, not the screen.",
+        ),
         format_option(RESULT_SUFFIXES),
         click.option("--encoding", metavar="NAME", help="The case's code page, such as cp1251."),
         click.option(

@@ -105,3 +105,9 @@ def test_a_notebooks_output_takes_text():
     with redirect_stdout(io.StringIO()) as cell:
         show(["ρ = ", "0.3"])
     assert cell.getvalue() == "ρ = 0.3"
+
+
+@pytest.mark.parametrize("command", ["loss case9", "tables --paper kron-divider"])
+def test_a_dash_is_standard_output(shell, command):
+    assert shell.text(f"{command} -o -") == shell.text(command)
+    assert shell.files() == []
