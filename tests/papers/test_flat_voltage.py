@@ -31,3 +31,11 @@ def test_the_remarks_carry_their_evidence():
         network = network.with_branch_changed(number, z=1 + 1j)
     found = flat.circulation(OperatingPoint(network, np.exp(-2j * np.pi * np.arange(7) / 7)))
     assert f"{found.loops['power'][0]:.4f}/X" in inverted
+
+
+def test_a_closed_form_is_shown_as_printed_and_compared_closely():
+    item = flat_voltage.lossless_limit()
+    assert item.sheet().body[-1][1] == "π/2"
+    place, angle = item.comparisons()[-1]
+    assert place.endswith("printed as π/2")
+    assert angle.computed == pytest.approx(np.pi / 2, abs=1e-13)

@@ -3,6 +3,7 @@ import math
 
 import pytest
 
+from pdtools.papers import printed_values
 from pdtools.papers.printed import Value, differs, fitted, misprint, remark_on
 
 
@@ -81,3 +82,14 @@ def test_the_computed_value_is_shown_in_the_printed_form(printed, computed, show
 def test_a_value_that_cannot_be_compared_is_refused(printed, computed):
     with pytest.raises(ValueError, match=r"Write|complex"):
         Value(printed, computed).comparisons()
+
+
+def test_a_bare_whole_number_is_met_exactly():
+    """Within one unit of its last digit, a printed 0 or 1 would be met by almost anything."""
+    values = printed_values()
+    bare = values[values.printed.str.fullmatch(r"-?\d+")]
+    inexact = bare[(bare.computed - bare.printed.astype(float)).abs() > 1e-8]
+    assert len(bare) >= 40
+    assert [(row.item, row.printed, round(row.computed, 2)) for row in inexact.itertuples()] == [
+        ("Example 2", "1", 1.18)  # a percentage, which the paper rounds
+    ]
