@@ -1,9 +1,13 @@
 """Changes to the theme's pages."""
 
+import re
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
+
+_BEFORE_UNIT = re.compile(r"(?<=\d)\s(?=%|p\.u\.|[kMG](?:Wh?|VAr?|V)\b)")
 
 
 def _drop_thebe(
@@ -18,7 +22,16 @@ def _drop_thebe(
         ]
 
 
+def _keep_units_with_numbers(_app: Sphinx, doctree: nodes.document, _page: str) -> None:
+    """Stop a line of prose from breaking between a number and its unit."""
+    for text in list(doctree.findall(nodes.Text)):
+        is_prose = isinstance(text.parent, nodes.paragraph | nodes.caption)
+        if is_prose and _BEFORE_UNIT.search(text):
+            text.parent.replace(text, nodes.Text(_BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)))
+
+
 def setup(app: Sphinx) -> ExtensionMetadata:
     """Connect the handlers."""
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("doctree-resolved", _keep_units_with_numbers)
     return {"parallel_read_safe": True}
