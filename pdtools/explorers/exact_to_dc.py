@@ -33,7 +33,7 @@ def _ladder_axes(figure: Figure) -> tuple[Axes, Network]:
 @explorer(
     "Which assumption breaks first?",
     _ladder_axes,
-    demand=Steps("Load at bus 3 (p.u.)", [1, 2.35, 4, 5.5], value=2.35),
+    demand=Steps("Load at bus 3 (p.u.)", [1, 2.35, 4, 5], value=2.35),
     resistance=Steps("Resistance of line (1, 3) (p.u.)", [0, 0.01, 0.02, 0.05], value=0.01),
     voltage=Slider("Voltage of generator 2 (p.u.)", low=0.925, high=1.075, step=0.05, value=1.025),
 )

@@ -42,8 +42,8 @@ def _map_and_bars(figure: Figure) -> tuple[Axes, Axes, OperatingPoint]:
 def line_users(
     stage: tuple[Axes, Axes, OperatingPoint], line: tuple[int, int], quantity: str
 ) -> str:
-    """The shares of one branch's flow or loss in the 14-bus system. On the map, the ring round
-    a bus grows with the sum of its two terms, and is grey if that is positive and red if negative.
+    """The shares of one branch's flow or loss in the 14-bus system. On the map, the circle round
+    a bus grows with the sum of its two terms: a grey disc if positive, a red ring if negative.
     """
     diagram, bars, point = stage
     if quantity == "loss":
@@ -55,8 +55,9 @@ def line_users(
     by_bus = shares.sum(axis=1)
     x, y = np.transpose([CASE14_POSITIONS[bus] for bus in by_bus.index])
     halo = 200 + 1100 * by_bus.abs() / by_bus.abs().max()  # in square points; a bus covers 200
-    colours = np.where(by_bus > 0, style.MUTED, style.LOSS)
-    diagram.scatter(x, y, halo, colours, alpha=0.55, linewidths=0, zorder=0)
+    fills = [(style.MUTED, 0.55) if share > 0 else "none" for share in by_bus]
+    rims = np.where(by_bus < -0.05 * by_bus.abs().max(), style.LOSS, "none").tolist()
+    diagram.scatter(x, y, halo, facecolors=fills, edgecolors=rims, linewidths=1.5, zorder=0)
     ends = np.array([CASE14_POSITIONS[bus] for bus in line])
     diagram.plot(*ends.T, color=style.INK, linewidth=4, zorder=1)
 

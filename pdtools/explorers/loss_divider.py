@@ -17,7 +17,7 @@ from pdtools.plots import one_line, share_bars, style
 from pdtools.plots.tables import format_value
 from pdtools.readers import load
 
-_KILO = 1000  # kW or kvar in 1 p.u. of the 22-bus feeder's base
+_KILO = 1000  # kW or kVAr in 1 p.u. of the 22-bus feeder's base
 _SUPPORT = (0, 2, 50, 100, 150, 200, 300, 400, 500, 600)
 _CURVES = {"total loss": style.INK, "the DER's bus": style.GENERATOR, "substation": style.LOAD}
 
@@ -50,7 +50,7 @@ def solar_park(stage: tuple[Axes, Axes, Network], power: float, reactive: float)
 
 
 def _changes(feeder: Network, bus: int) -> pd.DataFrame:
-    """By kvar of support at a bus: how far the loss and two buses' shares have moved, in kW."""
+    """By kVAr of support at a bus: how far the loss and two buses' shares have moved, in kW."""
     points = (solve(feeder.with_generator(bus, q=q / _KILO)) for q in _SUPPORT)
     shares = [divide_loss(point).sum(axis=1) for point in points]
     levels = _KILO * np.array([[share.sum(), share[bus], share[1]] for share in shares])
@@ -68,7 +68,7 @@ def _two_references(figure: Figure) -> list[Panel]:
     }
     axes = figure.subplots(1, 2, sharey=True)
     for ax, title in zip(axes, cases, strict=True):
-        ax.set(title=title, xlabel="reactive support (kvar)", xlim=(-20, 620), ylim=(-9, 9))
+        ax.set(title=title, xlabel="reactive support (kVAr)", xlim=(-20, 620), ylim=(-9, 9))
         ax.axhline(0, color=style.MUTED, lw=0.8)
     axes[0].set_ylabel("change (kW)")
     key = [Line2D([], [], color=colour, lw=2, label=name) for name, colour in _CURVES.items()]
@@ -81,7 +81,7 @@ def _two_references(figure: Figure) -> list[Panel]:
     _two_references,
     height=3.4,
     bus=Choice("The DER is at bus", DER_BUSES, value=20),
-    support=Steps("Reactive support (kvar)", _SUPPORT, value=2),
+    support=Steps("Reactive support (kVAr)", _SUPPORT, value=2),
 )
 def reactive_support(panels: list[Panel], bus: int, support: int) -> str:
     """The change in the 22-bus feeder's loss, and in the shares of the DER's bus and of the

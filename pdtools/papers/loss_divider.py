@@ -133,7 +133,8 @@ def _on_w() -> Remark:
         "Section III-B",
         "differs",
         "With voltages near unity, $W$ is much smaller than $U$, and it vanishes at unity.",
-        r"$W_{ik} / U_{ik} = \tan(\theta_i - \theta_k)$, so it is the angles that must be alike. "
+        r"That holds if unity means $1\angle 0$: $W_{ik} / U_{ik} = \tan(\theta_i - \theta_k)$, "
+        "so it is the angles that must be alike. "
         f"On case39 the largest entry of $W$ is {np.abs(W).max() / np.abs(U).max():.0%} of the "
         f"largest of $U$, but its term in (21), {P @ (W.T - W) @ Q:+.4f} p.u., is about as large "
         rf"as $Q^\mathsf{{T}} U Q$, {Q @ U @ Q:+.4f} p.u.",

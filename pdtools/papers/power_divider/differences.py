@@ -29,8 +29,9 @@ def _any_shunt() -> Remark:
         "Any shunt makes $Y$ invertible.",
         "Shunts can cancel or resonate. Two buses joined by $z = j0.5$, with shunts of $-j0.5$ and "
         f"$j0.4$ p.u., have a $Y$ of rank {rank}. The injections then do not determine the line's "
-        "current, and the library says so. A network of real lines is seldom near such a case.",
-        "power-divider",
+        "current, and the library says so. Real lines have resistance, which rules out an exact "
+        "resonance but not a near one.",
+        "current-divider",
     )
 
 
