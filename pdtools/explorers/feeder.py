@@ -75,11 +75,11 @@ def _fit_axes(figure: Figure) -> Any:
 @explorer(
     "Many feeders, one table",
     _fit_axes,
-    guess=Steps("Guess at X/R", (0.2, 0.5, 1, 1.5, 2, 3, 5, 7), value=1.5),
+    guess=Steps("Guess at x/r", (0.2, 0.5, 1, 1.5, 2, 3, 5, 7), value=1.5),
     pull=Steps("Weight of the guess", (0.3, 1, 3, 10, 30), value=0.3),
 )
 def feeder_fits(axes: Any, guess: float, pull: float) -> str:
-    """The line impedances and the voltages of the feeder that a guess at X/R leads to."""
+    """The line impedances and the voltages of the feeder that a guess at x/r leads to."""
     lines, voltages = axes
     fit = fit_feeder(x_over_r=guess, pull=pull)
     _paired_bars(lines, fit.values["r"], fit.values["x"])

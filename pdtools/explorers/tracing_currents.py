@@ -1,6 +1,5 @@
 """Explorers for tracing currents."""
 
-from functools import cache
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -12,12 +11,12 @@ from pdtools.papers.tracing import four_bus
 from pdtools.plots import style
 from pdtools.plots.phasors import phasor
 from pdtools.plots.tables import format_value
-from pdtools.tracing import current_coefficients, trace_currents
+from pdtools.tracing import trace_currents
 
 _TIES = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20)
+_EASTS = (0.25, 0.5, 1, 2, 4)
 
 
-@cache
 def two_towns(tie: float = 0.1, east: float = 1.0) -> Network:
     """Two towns that each generate what they use, 1 p.u. in the west, joined by a tie line.
 
@@ -67,15 +66,13 @@ def current_by_load(axes: Any, output: float, voltage: float) -> str:
         phasor(ax, due_to_3 + due_to_4, style.INK, width=1)
         phasor(ax, due_to_3, style.SKY, width=2.5)
         phasor(ax, due_to_4, style.LOAD, start=due_to_3, width=2.5)
-    gamma = current_coefficients(point, "downstream", shunts="buses").to_numpy()
-    of_3, of_4 = (format_value(-value, 2) for value in gamma[1])
-    return f"Generator 2 carries {of_3} of load 3's current and {of_4} of load 4's."
+    of_1, of_2 = (format_value(part, 2) for part in parts[:, 1] / parts.sum(axis=1))
+    return f"Load 4's part: {of_1} of generator 1, {of_2} of generator 2."
 
 
-@cache
 def _on_the_tie(tie: float, east: float) -> tuple[complex, complex, float]:
     """Each generator's eastward current, and the percentage of the east load that the first is."""
-    point = solve(two_towns(east=east).with_branch_changed((3, 4), z=1j * tie))
+    point = solve(two_towns(tie, east))
     west_load, east_load = trace_currents(point, "upstream").to_numpy()
     return -east_load[0], west_load[1], 100 * (east_load[0] / east_load.sum()).real
 
@@ -90,7 +87,7 @@ def _tie_axes(figure: Figure) -> Any:
     curve.minorticks_off()
     curve.set_title("east load served from the west (%)", size="medium")
     _key(figure, {f"from generator {bus}": style.bus_colour(bus) for bus in (1, 2)})
-    return plane, curve
+    return plane, curve, {east: {x: _on_the_tie(x, east) for x in _TIES} for east in _EASTS}
 
 
 @explorer(
@@ -98,16 +95,16 @@ def _tie_axes(figure: Figure) -> Any:
     _tie_axes,
     height=3.4,
     tie=Steps("Reactance of the tie (p.u.)", _TIES, value=0.1),
-    east=Steps("Load and generation in the east (p.u.)", (0.25, 0.5, 1, 2, 4), value=1),
+    east=Steps("Load and generation in the east (p.u.)", _EASTS, value=1),
 )
-def idle_tie(axes: Any, tie: float, east: float) -> str:
+def idle_tie(stage: Any, tie: float, east: float) -> str:
     """The two generators' currents on a tie that carries none, and the far generator's share."""
-    plane, curve = axes
-    eastward, westward, percentage = _on_the_tie(tie, east)
+    plane, curve, traced = stage
+    eastward, westward, percentage = traced[east][tie]
     phasor(plane, eastward, style.bus_colour(1))
     phasor(plane, westward, style.bus_colour(2))
-    curve.plot(_TIES, [_on_the_tie(x, east)[2] for x in _TIES], color=style.INK)
-    curve.plot(tie, percentage, "o", color=style.bus_colour(1), markersize=9)
+    curve.plot(_TIES, [traced[east][x][2] for x in _TIES], color=style.INK)
+    curve.plot(tie, percentage, "o", color=style.bus_colour(1), markersize=9, clip_on=False)
     curve.axhline(100 / (1 + east), color=style.MUTED, linestyle="--")
     curve.text(_TIES[-1], 100 / (1 + east) + 2, "pro rata", ha="right", color=style.MUTED)
     return (

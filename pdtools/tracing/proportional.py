@@ -5,7 +5,7 @@ J. Bialek, "Tracing the flow of electricity", IEE Proc. Gener. Transm. Distrib. 
 Downstream (net flows), the generators' mix at bus :math:`i` is the average of the mixes that
 arrive there, weighted by the power that each branch delivers and by the bus's own generation:
 
-.. math:: m_i = a_i e_i + \sum_j W_{ij} m_j, \qquad a_i + \sum_j W_{ij} = 1.
+.. math:: f_i = a_i e_i + \sum_n W_{in} f_n, \qquad a_i + \sum_n W_{in} = 1.
 
 A load takes its bus's mix, and so does a loss that the bus feeds: a shunt, an open line, or its
 part of a branch that is fed from both ends. Upstream (gross flows) is the same with every flow

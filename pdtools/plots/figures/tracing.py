@@ -16,7 +16,7 @@ from pdtools.plots.one_line import one_line
 from pdtools.tracing import Trace, trace, trace_transaction
 
 FOUR_BUS_POSITIONS = {1: (0, 1), 2: (1.6, 1), 3: (0, 0), 4: (1.6, 0)}
-FEEDER_POSITIONS = {1: (0, 0), 2: (1, 0), 3: (2, 0), 4: (3, 0.45), 5: (3, -0.45)}
+FEEDER_POSITIONS = {1: (0, 0), 2: (1.5, 0), 3: (3, 0), 4: (4.5, 0.5), 5: (4.5, -0.5)}
 NINE_BUS_POSITIONS = {
     2: (-2.6, 1.5),
     8: (-1.3, 1.5),
@@ -50,14 +50,18 @@ def figure_7() -> Figure:
 def figure_8() -> Figure:
     """Each load's share of the feeder's loss, without and with generation at bus 5."""
     figure, axes = style.figure(2, 1, height=4.2)
-    for ax, (case, point) in zip(axes, feeder_cases().items(), strict=True):
+    points = feeder_cases()
+    # Both titles first, so that the two diagrams are drawn into frames of one size.
+    for ax, (case, point) in zip(axes, points.items(), strict=True):
         ax.set_title(f"case {case}: loss {point.loss:.3f} p.u.", size="medium")
+        ax.set_axis_off()
+    for ax, point in zip(axes, points.values(), strict=True):
         loss = trace(point, "upstream").real.loss
         one_line(
             point,
             ax,
             positions=FEEDER_POSITIONS,
-            bus_labels=loss.map("loss {:.4f}".format),
+            bus_labels={bus: f"L{'₀₁₂₃₄₅'[bus]} = {loss[bus]:.4f}" for bus in loss.index},
             bus_values=loss,
             value_range=(0, 0.08),
             flow_scale=3.4,
