@@ -11,9 +11,16 @@ from typing import Any
 import sympy
 
 from pdtools.errors import NoSolutionError, PdtoolsError
-from pdtools.symbolic.divider import column
+from pdtools.symbolic.divider import voltages
 from pdtools.symbolic.kron import kron_reduce
-from pdtools.symbolic.network import SymbolicNetwork, exact, inverse, null_space, tidy
+from pdtools.symbolic.network import (
+    SymbolicNetwork,
+    exact,
+    inverse,
+    null_space,
+    require_symbolic,
+    tidy,
+)
 from pdtools.tracing.sharing import OPPOSITE, Direction, Shunts, check_option
 
 Buses = Collection[Hashable]
@@ -33,6 +40,7 @@ def current_coefficients(
     :math:`I / V` if a `voltage` is given for each bus. With ``shunts="buses"`` each column adds up
     to -1 whatever their values, which proves (18) and (25) for this network.
     """
+    require_symbolic(network)
     traced, others = _sides(network.buses, generators, direction)
     circuit, upsilon = _with_admittances(network, traced, shunts, voltage)
     if circuit.null_vectors.cols:
@@ -55,6 +63,7 @@ def reduced_admittance(
 
     The arguments are those of :func:`current_coefficients`.
     """
+    require_symbolic(network)
     traced, others = _sides(network.buses, generators, direction)
     circuit, _ = _with_admittances(network, traced, shunts, voltage)
     return kron_reduce(circuit, [network.buses[i] for i in others])
@@ -73,8 +82,9 @@ def trace(
     The result has a row for each traced bus, and a column for each of the others and then one for
     the loss. The voltages are by default the symbols ``V_1``, ``V_2`` and so on.
     """
+    require_symbolic(network)
     traced, others = _sides(network.buses, generators, direction)
-    V = network.voltage if voltage is None else column(network, "voltage", voltage)
+    V = voltages(network, voltage)
     I = _under_convention(network, shunts).admittance * V
     back = current_coefficients(network, generators, OPPOSITE[direction], shunts=shunts, voltage=V)
     rows = []
@@ -138,9 +148,7 @@ def _with_admittances(
     network = _under_convention(network, shunts)
     upsilon = network.symbols("Upsilon")
     if voltage is not None:
-        V = column(network, "voltage", voltage)
-        if 0 in V:
-            raise PdtoolsError("A voltage is zero, so its bus has no admittance; give another.")
+        V = voltages(network, voltage)
         upsilon = [tidy(I_i / V_i) for I_i, V_i in zip(network.admittance * V, V, strict=True)]
     upsilon = [value if i in traced else 0 for i, value in enumerate(upsilon)]
     return _less_shunts(network, upsilon), upsilon

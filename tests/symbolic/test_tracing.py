@@ -64,3 +64,9 @@ def test_refusals():
         symbolic.trace(line, [1], voltage=[1, 1])
     with pytest.raises(NoSolutionError, match="no path"):
         symbolic.proportional_shares({(1, 2): (1, 1), (3, 4): (1, 1)}, [1])
+
+
+@pytest.mark.parametrize("law", ["current_coefficients", "reduced_admittance", "trace"])
+def test_a_numeric_network_is_refused(law):
+    with pytest.raises(PdtoolsError, match="SymbolicNetwork"):
+        getattr(symbolic, law)(Network().with_branch(1, 2, y=1), [1])
