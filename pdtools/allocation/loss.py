@@ -185,7 +185,7 @@ def aumann_shapley(point: OperatingPoint) -> pd.Series:
     The loss is taken as the heat in each conductance, and the integral is done by quadrature.
     Nothing here uses the loss matrix, so that the agreement with :func:`z_bus` is a finding.
 
-    Source: Aumann and Shapley, *Values of Non-Atomic Games*, Princeton University Press, 1974.
+    Source: the diagonal formula of the Aumann–Shapley value, from cooperative game theory.
     """
     require(point, OperatingPoint)
     circuit, I = point.network.circuit, point.I
