@@ -60,11 +60,11 @@ def synthetic_profiles(
 
     time = pd.date_range("2001-01-01", periods=24 * days, freq="h", name="synthetic_time")
     sky, air, demand, customers = np.random.default_rng(seed).spawn(4)
-    hour, day = time.hour.to_numpy()[:, None], time.dayofyear.to_numpy()[:, None]
+    hour, day = time.hour.to_numpy()[:, None], time.day_of_year.to_numpy()[:, None]
     winter = np.cos(2 * np.pi * (day - 15) / 365)
 
     base = network.buses.load.real[circuit.bus_rows]
-    level = _load_shape(hour, winter, time.dayofweek.to_numpy()[:, None] >= 5)
+    level = _load_shape(hour, winter, time.day_of_week.to_numpy()[:, None] >= 5)
     level *= 1 + 0.02 * _wander(demand, len(time), 1, hours=48)
     load = level * base * (1 + 0.03 * _wander(customers, len(time), len(base), hours=6))
     renewable = capacity[0] * _sunshine(hour, day, _wander(sky, len(time), 1, hours=18))

@@ -115,7 +115,7 @@ def _feeding_buses(lines: Lines) -> dict[int, int]:
     tree = nx.Graph(lines)
     if set(tree) != {1, *LOADS} or not nx.is_tree(tree):
         raise PdtoolsError(f"The lines {lines} are not a tree on buses 1 to 5; give four that are.")
-    return dict(nx.bfs_predecessors(tree, 1))
+    return {child: parent for parent, child in nx.bfs_edges(tree, 1)}
 
 
 def _fit(feeds: dict[int, int], x_over_r: float, pull: float) -> tuple[Array, float]:
