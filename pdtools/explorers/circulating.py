@@ -63,7 +63,7 @@ def _blame_axes(figure: Figure) -> tuple[Axes, Axes]:
         ax.set_xlabel("bus")
         ax.axhline(0, color=style.MUTED, linewidth=0.8)
         ax.grid(False, axis="x")
-    for colour, name in ((style.ACTIVE, "due to $P$"), (style.REACTIVE, "due to $Q$")):
+    for colour, name in ((style.ACTIVE, "due to P"), (style.REACTIVE, "due to Q")):
         divider.plot([], [], "s", color=colour, label=name)
     divider.legend(loc="upper right", frameon=False, ncols=2, columnspacing=0.5, handletextpad=0)
     return divider, sharing
