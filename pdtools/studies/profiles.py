@@ -148,7 +148,7 @@ def _spacing(snapshots: pd.Index) -> float:
     if snapshots.dtype.kind in "iu":
         return 1.0
     if isinstance(snapshots, pd.DatetimeIndex | pd.TimedeltaIndex):
-        steps = pd.unique(np.diff(snapshots.values)) / np.timedelta64(1, "h")
+        steps = snapshots.to_series().diff().iloc[1:].unique() / pd.Timedelta(hours=1)
         if len(steps) == 1 and steps[0] > 0:
             return float(steps[0])
     raise PdtoolsError(
