@@ -99,7 +99,8 @@ def sheets(name: str) -> Passage:
     (paper,) = select(name)
     return Passage(
         "\n\n".join(
-            f"({_anchor(paper, item)})=\n{item.sheet().markdown()}\n\nChapter: {_link(item.chapter)}"
+            f"({_anchor(paper, item)})=\n{item.sheet().markdown()}\n\n"
+            f"Chapter: {_link(item.chapter)}"
             for item in (*_items(paper), *_timings(paper))
         )
     )
