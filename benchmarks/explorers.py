@@ -28,8 +28,10 @@ def redraw_times(explorer: Explorer) -> list[float]:
 
 
 def run() -> Iterator[Measurement]:
-    """Report the median redraw of every explorer."""
+    """Report the median and the slowest redraw of every explorer."""
     for name, explorer in catalogue().items():
-        median = statistics.median(redraw_times(explorer))
-        target = f"{duration(TARGET)} or less"
-        yield Measurement(f"Redraw of `{name}`", duration(median), target, median <= TARGET)
+        times = redraw_times(explorer)
+        median = statistics.median(times)
+        result = f"median {duration(median)}; slowest of {len(times)}, {duration(max(times))}"
+        target = f"median {duration(TARGET)} or less"
+        yield Measurement(f"Redraw of `{name}`", result, target, median <= TARGET)

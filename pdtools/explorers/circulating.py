@@ -10,6 +10,7 @@ from pdtools.errors import NoSolutionError
 from pdtools.explorers import Slider, Steps, explorer
 from pdtools.network import Network, solve
 from pdtools.plots import style
+from pdtools.plots.bars import plain_bars
 from pdtools.tracing import trace_branches
 
 _X, _LOAD = 0.1, 0.1
@@ -83,11 +84,11 @@ def circulating_shares(axes: tuple[Axes, Axes], trade: float, winding: int) -> s
     divider, sharing = axes
     point = flat.unequal_ring(trade * np.array([0, -1, 1, 0, -1, 0]), 1, 0)[winding].to_point()
     shares = divide_flow(point, (0, 1))
-    divider.bar(shares.index - 0.2, shares["p_due_to_p"], 0.4, color=style.ACTIVE)
-    divider.bar(shares.index + 0.2, shares["p_due_to_q"], 0.4, color=style.REACTIVE)
+    plain_bars(divider, shares.index - 0.2, shares["p_due_to_p"], 0.4, style.ACTIVE)
+    plain_bars(divider, shares.index + 0.2, shares["p_due_to_q"], 0.4, style.REACTIVE)
     try:
         mix = trace_branches(point, "upstream", branches=[(0, 1)]).iloc[0]
-        sharing.bar(mix.index, mix, 0.6, color=style.GENERATOR)
+        plain_bars(sharing, mix.index, mix, 0.6, style.GENERATOR)
     except NoSolutionError:
         sharing.text(3, 0.2, "no generator,\nso no answer", ha="center", va="center")
     return (

@@ -11,6 +11,7 @@ from pdtools.explorers import Choice, Slider, Steps, explorer
 from pdtools.network import Network, solve, solve_dc
 from pdtools.papers.power_divider import three_bus
 from pdtools.plots import style
+from pdtools.plots.bars import plain_bars
 from pdtools.plots.tables import format_value
 from pdtools.readers import load
 
@@ -49,8 +50,8 @@ def approximation_ladder(
     point = solve(network.with_load(3, p=demand).with_generator(2, voltage=voltage))
     flows = compare_approximations(point).to_numpy()
     change, slots = np.diff(flows), np.arange(len(_STEPS))
-    ax.bar(slots - 0.18, np.abs(change.real).max(axis=0), 0.36, color=style.ACTIVE)
-    ax.bar(slots + 0.18, np.abs(change.imag).max(axis=0), 0.36, color=style.REACTIVE)
+    plain_bars(ax, slots - 0.18, np.abs(change.real).max(axis=0), 0.36, style.ACTIVE)
+    plain_bars(ax, slots + 0.18, np.abs(change.imag).max(axis=0), 0.36, style.REACTIVE)
     return (
         f"Line (1, 3) has R/X = {resistance / reactance:.2f}. In the end the DC flows are out by "
         f"up to {np.abs((flows[:, -1] - flows[:, 0]).real).max():.3f} p.u."
@@ -84,8 +85,9 @@ def slack_and_shares(
     above, below, network, injection = stage
     factors = transfer_factors(network, line, slack=slack)
     shares = factors * injection
-    above.bar(factors.index, factors, color=style.MUTED)
-    below.bar(shares.index, shares, color=np.where(injection > 0, style.GENERATOR, style.LOAD))
+    plain_bars(above, factors.index, factors, 0.8, style.MUTED)
+    colours = np.where(injection > 0, style.GENERATOR, style.LOAD)
+    plain_bars(below, shares.index, shares, 0.8, colours)
     for ax in (above, below):
         ax.axvline(slack, color=style.INK, linestyle=":")
     return (

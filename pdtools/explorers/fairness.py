@@ -138,7 +138,8 @@ def _diagram_and_curves(figure: Figure) -> dict[str, Axes]:
     for method, title in _BY_USE.items():
         ax = axes[method]
         ax.set_yscale("symlog", linthresh=100, linscale=1.5)
-        ax.set(xlim=(58, 102), ylim=(-9000, 9000), xticks=[60, 80, 100], title=title)
+        ax.set(xlim=(58, 102), ylim=(-9000, 9000), xticks=[60, 80, 100])
+        ax.set_title(title, y=1)  # or its place is worked out again in every frame
         ax.set_yticks([-1000, -100, 0, 100, 1000], ["−1000", "−100", "0", "100", "1000"])
         ax.minorticks_off()
         ax.axvline(_curves()[0], color=style.MUTED, linestyle=":")

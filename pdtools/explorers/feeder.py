@@ -12,6 +12,7 @@ from pdtools.explorers.tracing_power import METHOD_TITLES
 from pdtools.network import solve
 from pdtools.papers.tracing.feeder_fit import LINES, LOADS, feeder, fit_feeder
 from pdtools.plots import style
+from pdtools.plots.bars import plain_bars
 from pdtools.tracing import trace_loss
 
 _OUTPUTS = np.linspace(0, 3, 13)
@@ -19,8 +20,8 @@ _SLOTS = np.arange(len(LOADS))
 
 
 def _paired_bars(ax: Any, first: Any, second: Any) -> None:
-    ax.bar(_SLOTS - 0.2, first, 0.4, color=style.ACTIVE)
-    ax.bar(_SLOTS + 0.2, second, 0.4, color=style.REACTIVE)
+    plain_bars(ax, _SLOTS - 0.2, first, 0.4, style.ACTIVE)
+    plain_bars(ax, _SLOTS + 0.2, second, 0.4, style.REACTIVE)
 
 
 def _prepare_pairs(ax: Any, ticks: Any, names: Any) -> None:

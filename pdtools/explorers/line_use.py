@@ -9,6 +9,7 @@ from pdtools.dividers import divide_flow, divide_loss, zbus_flow_shares
 from pdtools.explorers import Choice, Slider, explorer
 from pdtools.network import Network, OperatingPoint, solve
 from pdtools.plots import one_line, style
+from pdtools.plots.bars import plain_bars
 from pdtools.plots.divider import CASE14_POSITIONS
 from pdtools.plots.tables import format_value
 from pdtools.readers import load
@@ -93,7 +94,7 @@ def capacitor_and_shares(stage: tuple[Axes, Network], size: float, line: tuple[i
     point = solve(network.with_shunt(9, 1j * size / network.base_mva))
     flow = point.flow(line).real
     percent = 100 * zbus_flow_shares(point, line) / flow
-    ax.bar(percent.index, percent, color=style.ACTIVE)
+    plain_bars(ax, percent.index, percent, 0.8, style.ACTIVE)
     return (
         f"The line carries {flow * network.base_mva:.2f} MW, "
         f"and bus 1 is given {format_value(percent[1], 1)} % of it."

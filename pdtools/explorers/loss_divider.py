@@ -1,8 +1,5 @@
 """Who is charged for a loss, and who is rewarded for lowering it."""
 
-from collections.abc import Callable
-from functools import cache, partial
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -51,13 +48,14 @@ def solar_park(stage: tuple[Axes, Axes, Network], power: float, reactive: float)
 
 def _changes(feeder: Network, bus: int) -> pd.DataFrame:
     """By kVAr of support at a bus: how far the loss and two buses' shares have moved, in kW."""
-    points = (solve(feeder.with_generator(bus, q=q / _KILO)) for q in _SUPPORT)
+    drawn = feeder.buses.load[feeder.buses.label == bus].item().imag
+    points = (solve(feeder.with_load(bus, q=drawn - q / _KILO)) for q in _SUPPORT)
     shares = [divide_loss(point).sum(axis=1) for point in points]
     levels = _KILO * np.array([[share.sum(), share[bus], share[1]] for share in shares])
     return pd.DataFrame(levels - levels[0], _SUPPORT, list(_CURVES))
 
 
-Panel = tuple[Axes, Callable[[int], pd.DataFrame]]
+Panel = tuple[Axes, dict[int, pd.DataFrame]]
 
 
 def _two_references(figure: Figure) -> list[Panel]:
@@ -73,7 +71,9 @@ def _two_references(figure: Figure) -> list[Panel]:
     axes[0].set_ylabel("change (kW)")
     key = [Line2D([], [], color=colour, lw=2, label=name) for name, colour in _CURVES.items()]
     figure.legend(handles=key, loc="outside upper center", ncols=3, frameon=False)
-    return [(ax, cache(partial(_changes, f))) for ax, f in zip(axes, cases.values(), strict=True)]
+    # Every curve is solved now, so that no move of a control waits for twenty power flows.
+    curves = [{bus: _changes(case, bus) for bus in DER_BUSES} for case in cases.values()]
+    return list(zip(axes, curves, strict=True))
 
 
 @explorer(
@@ -89,7 +89,7 @@ def reactive_support(panels: list[Panel], bus: int, support: int) -> str:
     """
     moved = []
     for ax, changes_at in panels:
-        changes = changes_at(bus)
+        changes = changes_at[bus]
         for name, colour in _CURVES.items():
             ax.plot(changes[name], color=colour, marker="o", markevery=[_SUPPORT.index(support)])
         moved.append([format_value(change, 3) for change in changes.loc[support]])

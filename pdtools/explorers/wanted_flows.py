@@ -12,6 +12,7 @@ from pdtools.explorers import Slider, explorer
 from pdtools.network import Network, OperatingPoint, solve
 from pdtools.papers.power_divider.systems import WANTED_FLOWS, three_bus
 from pdtools.plots import style
+from pdtools.plots.bars import plain_bars
 from pdtools.plots.tables import format_value
 from pdtools.readers import load
 
@@ -47,9 +48,9 @@ def ask_for_flows(stage: tuple[Axes, Axes, Network], across: float, direct: floa
     fit = injections_for_flows(network, wanted)
     checked = fit.check()
     for k, (name, colour) in enumerate(_COLOURS.items()):
-        flows.bar(np.arange(3) + 0.27 * (k - 1), checked[name], 0.27, color=colour)
+        plain_bars(flows, np.arange(3) + 0.27 * (k - 1), checked[name], 0.27, colour)
     colours = np.where(fit.injection > 0, style.GENERATOR, style.LOAD)
-    injections.bar(fit.injection.index, fit.injection, color=colours)
+    plain_bars(injections, fit.injection.index, fit.injection, 0.8, colours)
     left_over = (network.branches.impedance.imag * checked.wanted) @ [1, 1, -1]
     return (
         f"Round the loop, the wanted flows leave {format_value(np.degrees(left_over), 1)}° over. "
@@ -81,7 +82,7 @@ def guess_the_loss(stage: tuple[Axes, OperatingPoint], loss: float, scale: float
     mva = base.network.base_mva
     fit = injections_for_flows(base.network, scale * base.branch_flows.p_from, loss=loss / mva)
     checked = fit.check()
-    ax.bar(range(len(checked)), mva * (checked.actual - checked.wanted), color=style.ACTIVE)
+    plain_bars(ax, range(len(checked)), mva * (checked.actual - checked.wanted), 0.8, style.ACTIVE)
     return (
         f"The deviation is {mva * _deviation(checked):.1f} MW. The estimate of the loss would be "
         f"{mva * checked.expected_loss.sum():.1f} MW."

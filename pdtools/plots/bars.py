@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
 from pdtools.errors import PdtoolsError
 from pdtools.plots import style
@@ -93,6 +95,14 @@ def share_bars(
         for text in key.get_texts():
             text.set_parse_math(False)
     return ax
+
+
+def plain_bars(ax: Axes, middles: ArrayLike, heights: ArrayLike, width: float, colour: Any) -> None:
+    """Draw what ``ax.bar`` draws as one artist, which costs a redrawn picture far less."""
+    x = np.asarray(middles, float)[:, None] + width * np.array([-0.5, -0.5, 0.5, 0.5])
+    y = np.asarray(heights, float)[:, None] * np.array([0, 1, 1, 0])
+    ax.add_collection(PolyCollection(list(np.dstack([x, y])), facecolors=colour, linewidths=0))
+    ax.autoscale_view()
 
 
 def largest_rows(frame: pd.DataFrame, most: int) -> pd.DataFrame:

@@ -13,9 +13,8 @@ def share_grid(shares: pd.DataFrame, ax: Axes | None = None, *, limit: float = 1
     ax = style.axes(ax, height=2.4)
     rows, columns = (np.arange(size) for size in shares.shape)
     values = shares.to_numpy(float)
-    ax.pcolormesh(
-        columns, rows, values, cmap=style.DIVERGING, vmin=-limit, vmax=limit, edgecolor="white"
-    )
+    edges = [np.arange(len(cells) + 1) - 0.5 for cells in (columns, rows)]
+    ax.pcolormesh(*edges, values, cmap=style.DIVERGING, vmin=-limit, vmax=limit, edgecolor="white")
     for (row, column), value in np.ndenumerate(values):
         ax.text(column, row, format_value(value, 2), ha="center", va="center")
     ax.set_xticks(columns, map(str, shares.columns), parse_math=False)

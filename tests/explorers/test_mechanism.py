@@ -146,6 +146,16 @@ def test_the_widget_is_continuous_and_resets_to_the_exact_opening_value():
     assert live.picture.value == opening
 
 
+def test_a_reset_draws_one_picture_and_leaves_the_controls_live():
+    live, readouts = LiveExplorer(bar), []
+    live.inputs["size"].value, live.inputs["line"].value = 1, (1, 2)
+    live.readout.observe(lambda change: readouts.append(change.new), names="value")
+    live.reset_button.click()
+    assert len(readouts) == 1
+    live.inputs["size"].value = 0.5
+    assert "0.5 on a &amp; b" in readouts[1]
+
+
 def test_packed_frames_are_in_grid_order_and_are_the_pictures_drawn():
     packed = json.loads(zlib.decompress(base64.b64decode(page.packed_frames(bar, bar.canvas()))))
     readouts = [frame["readout"] for frame in packed["frames"]]

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from pdtools import PdtoolsError
-from pdtools.plots import share_bars
+from pdtools.plots import share_bars, style
+from pdtools.plots.bars import plain_bars
 
 
 def names(ax):
@@ -41,3 +42,15 @@ def test_names_are_never_read_as_maths():
 def test_what_has_no_height_is_refused(values):
     with pytest.raises(PdtoolsError, match="real numbers"):
         share_bars(pd.Series(values))
+
+
+def test_plain_bars_cover_what_matplotlibs_bars_cover():
+    _, (plain, usual) = style.figure(1, 2)
+    heights = pd.Series([2, -1.5, 0.25], [3, 4, 7])
+    plain_bars(plain, heights.index, heights, 0.4, style.ACTIVE)
+    expected = usual.bar(heights.index, heights, 0.4)
+    for path, bar in zip(plain.collections[0].get_paths(), expected, strict=True):
+        assert np.sort(bar.get_bbox().get_points(), 0) == pytest.approx(
+            path.get_extents().get_points()
+        )
+    assert plain.axis() == pytest.approx(usual.axis())

@@ -42,8 +42,12 @@ class LiveExplorer:
         self.readout.value = f'<big style="color: {colour}">{html.escape(frame.readout)}</big>'
 
     def _reset(self, _button: object) -> None:
-        for name, value in self._explorer.opening.items():
-            self.inputs[name].value = value
+        # Unwatched, so that it is one redraw and not one for each control.
+        for name, field in self.inputs.items():
+            field.unobserve(self._redraw, names="value")
+            field.value = self._explorer.opening[name]
+            field.observe(self._redraw, names="value")
+        self._redraw()
 
 
 def _input(control: Control) -> Any:

@@ -12,11 +12,15 @@ from typing import Any
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.figure import Figure
+
+from pdtools.explorers.mechanism.lettering import Lettering, LetteringRenderer
 
 # A fixed salt gives a shape the same name in every frame, so that frames can share their text.
 _SETTINGS: dict[Any, Any] = {"svg.hashsalt": "pdtools", "svg.fonttype": "path"}
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+_POINTS = 72  # to the inch: the unit of an SVG's coordinates
 _NUMBERED_GROUP = re.compile(r'<g id="[\w.]+_\d+"')
 
 
@@ -31,6 +35,7 @@ class SvgWriter:
 
     def __init__(self, figure: Figure) -> None:
         self._figure = figure
+        self._lettering = Lettering()
         self._backdrop = ""
         self._drawn_for: Hashable = None
 
@@ -50,17 +55,31 @@ class SvgWriter:
 
     def _without(self, left_out: Iterable[Artist]) -> str:
         hidden = [artist for artist in left_out if artist.get_visible()]
-        text = io.StringIO()
         try:
             for artist in hidden:
                 artist.set_visible(False)
-            with matplotlib.rc_context(_SETTINGS):
-                self._figure.savefig(text, format="svg", metadata=_NO_METADATA)
+            svg = _as_svg(self._figure, self._lettering)
         finally:
             for artist in hidden:
                 artist.set_visible(True)
-        svg = text.getvalue()
         return _NUMBERED_GROUP.sub("<g", svg[svg.index("<svg") :])
+
+
+def _as_svg(figure: Figure, lettering: Lettering) -> str:
+    """What ``savefig`` would write, if it could be given a renderer."""
+    text, dpi = io.StringIO(), figure.dpi
+    width, height = figure.get_size_inches()
+    with matplotlib.rc_context(_SETTINGS):
+        size = _POINTS * width, _POINTS * height
+        renderer = LetteringRenderer(lettering, *size, text, image_dpi=dpi, metadata=_NO_METADATA)
+        try:
+            figure.dpi = _POINTS
+            with_bitmaps: Any = MixedModeRenderer(figure, width, height, dpi, renderer)
+            figure.draw(with_bitmaps)
+        finally:
+            figure.dpi = dpi
+        renderer.finalize()  # type: ignore[no-untyped-call]
+    return text.getvalue()
 
 
 def _appearance(axis: Axis) -> Hashable:
