@@ -111,7 +111,7 @@ def divider_coefficients(point: OperatingPoint, branch: BranchKey) -> pd.DataFra
     """
     end = end_at(point, branch)
     (kappa,) = sensitivities(end.circuit, [end.position], end.is_from)
-    uv = end_weights(point, end) / abs(point.V[end.bus_position])
+    uv = kappa.conj() * np.exp(1j * np.angle(point.V[end.bus_position])) / point.V
     columns = {"alpha": kappa.real, "beta": kappa.imag, "u": uv.real, "v": uv.imag}
     return pd.DataFrame(columns, end.circuit.buses)
 
