@@ -9,8 +9,7 @@ from pdtools.dividers import divide_flow
 from pdtools.errors import NoSolutionError
 from pdtools.explorers import Slider, Steps, explorer
 from pdtools.network import Network, solve
-from pdtools.plots import style
-from pdtools.plots.bars import plain_bars
+from pdtools.plots import plain_bars, style
 from pdtools.tracing import trace_branches
 
 _X, _LOAD = 0.1, 0.1

@@ -10,8 +10,7 @@ from pdtools.dividers import compare_approximations, transfer_factors
 from pdtools.explorers import Choice, Slider, Steps, explorer
 from pdtools.network import Network, solve, solve_dc
 from pdtools.papers.power_divider import three_bus
-from pdtools.plots import style
-from pdtools.plots.bars import plain_bars
+from pdtools.plots import plain_bars, style
 from pdtools.plots.tables import format_value
 from pdtools.readers import load
 

@@ -11,8 +11,7 @@ from pdtools.explorers import Choice, Slider, Steps, explorer
 from pdtools.explorers.tracing_power import METHOD_TITLES
 from pdtools.network import solve
 from pdtools.papers.tracing.feeder_fit import LINES, LOADS, feeder, fit_feeder
-from pdtools.plots import style
-from pdtools.plots.bars import plain_bars
+from pdtools.plots import plain_bars, style
 from pdtools.tracing import trace_loss
 
 _OUTPUTS = np.linspace(0, 3, 13)

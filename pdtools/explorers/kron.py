@@ -10,7 +10,7 @@ from pdtools.dividers import zbus_flow_shares
 from pdtools.explorers import Choice, Slider, Steps, explorer
 from pdtools.network import Network, solve
 from pdtools.papers.kron_divider import BOUNDARY, contributions, four_branch
-from pdtools.plots import share_bars, style
+from pdtools.plots import plain_bars, style
 from pdtools.plots.pies import STAR_POSITIONS, boundary_key, star_pies
 from pdtools.plots.tables import format_value
 
@@ -53,7 +53,11 @@ def close_the_loop(stage: tuple[Axes, Network], strength: float, power: float) -
 
 def _branch_axes(figure: Figure) -> tuple[Axes, Network]:
     ax = figure.subplots()
-    ax.set(ylim=(-0.45, 1.1))
+    ax.set(xlim=(-0.6, 3.6), ylim=(-0.45, 1.1), xlabel="branch", ylabel="active power (p.u.)")
+    ax.set_xticks(range(len(_STAR)), map(str, _STAR))
+    ax.tick_params(axis="x", length=0)
+    ax.axhline(0, color=style.INK, linewidth=0.8)
+    ax.grid(False, axis="x")
     total = Line2D([], [], ls="", marker="D", color=style.INK, label="flow")
     figure.legend(
         handles=[*boundary_key(), total], loc="outside upper center", ncols=4, frameon=False
@@ -77,8 +81,9 @@ def move_the_shunt(stage: tuple[Axes, Network], place: str, size: float) -> str:
     for bus in _PLACES[place]:
         network = network.with_shunt(bus, 1j * size / len(_PLACES[place]))
     shares = contributions(solve(network))
-    colours = [style.bus_colour(bus) for bus in shares.columns]
-    share_bars(shares, ax, label="active power (p.u.)", colours=colours, legend=False)
-    ax.plot(np.arange(len(shares)), shares.sum(axis=1), "D", color=style.INK, mec="white")
+    slots, width = np.arange(len(shares)), 0.8 / len(BOUNDARY)
+    for k, bus in enumerate(BOUNDARY):
+        plain_bars(ax, slots + (k - 1) * width, shares[bus], width, style.bus_colour(bus))
+    ax.plot(slots, shares.sum(axis=1), "D", color=style.INK, mec="white")
     parts = ", ".join(format_value(part, 3) for part in shares.iloc[0])
     return f"Branch (1, 2) carries {shares.iloc[0].sum():.3f} p.u., divided as {parts}."

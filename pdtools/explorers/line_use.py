@@ -8,8 +8,7 @@ from matplotlib.patches import Patch
 from pdtools.dividers import divide_flow, divide_loss, zbus_flow_shares
 from pdtools.explorers import Choice, Slider, explorer
 from pdtools.network import Network, OperatingPoint, solve
-from pdtools.plots import one_line, style
-from pdtools.plots.bars import plain_bars
+from pdtools.plots import one_line, plain_bars, style
 from pdtools.plots.divider import CASE14_POSITIONS
 from pdtools.plots.tables import format_value
 from pdtools.readers import load

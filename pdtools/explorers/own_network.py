@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from pdtools.dividers import divide_loss
 from pdtools.explorers import Choice, Steps, explorer
 from pdtools.network import Network, OperatingPoint, solve
-from pdtools.plots import style
+from pdtools.plots import plain_bars, style
 from pdtools.readers import load, write_template
 
 COLUMNS = {"r and x": "rx", "r alone": "r", "line charging": "b", "reactive loads": "q"}
@@ -71,7 +71,7 @@ def wrong_unit(stage: tuple[Axes, Axes, OperatingPoint], column: str, factor: fl
     slot, base = np.arange(len(truth.V)), truth.network.base_mva
     voltages.bar(slot, np.abs(point.V) - 1, 0.6, bottom=1, color=style.SKY)
     voltages.hlines(np.abs(truth.V), slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
-    shares.bar(slot, _percent_shares(point), 0.6, color=style.SKY)
+    plain_bars(shares, slot, _percent_shares(point), 0.6, style.SKY)
     shares.hlines(_percent_shares(truth), slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
     shares.text(0.98, 0.93, f"{column} × {factor:g}", ha="right", transform=shares.transAxes)
     return (

@@ -11,8 +11,7 @@ from pdtools.dividers.current import branch_names
 from pdtools.explorers import Slider, explorer
 from pdtools.network import Network, OperatingPoint, solve
 from pdtools.papers.power_divider.systems import WANTED_FLOWS, three_bus
-from pdtools.plots import style
-from pdtools.plots.bars import plain_bars
+from pdtools.plots import plain_bars, style
 from pdtools.plots.tables import format_value
 from pdtools.readers import load
 

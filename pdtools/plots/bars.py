@@ -98,7 +98,19 @@ def share_bars(
 
 
 def plain_bars(ax: Axes, middles: ArrayLike, heights: ArrayLike, width: float, colour: Any) -> None:
-    """Draw what ``ax.bar`` draws as one artist, which costs a redrawn picture far less."""
+    """Draw what ``ax.bar`` draws as one artist, which costs a redrawn picture far less.
+
+    Parameters
+    ----------
+    ax
+        The axes to draw on.
+    middles, heights
+        For each bar, its place along the x axis and its height from zero, as numbers.
+    width
+        The width of every bar.
+    colour
+        One colour, or one for each bar.
+    """
     x = np.asarray(middles, float)[:, None] + width * np.array([-0.5, -0.5, 0.5, 0.5])
     y = np.asarray(heights, float)[:, None] * np.array([0, 1, 1, 0])
     ax.add_collection(PolyCollection(list(np.dstack([x, y])), facecolors=colour, linewidths=0))

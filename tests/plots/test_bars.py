@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 from pdtools import PdtoolsError
-from pdtools.plots import share_bars, style
-from pdtools.plots.bars import plain_bars
+from pdtools.plots import plain_bars, share_bars, style
 
 
 def names(ax):
