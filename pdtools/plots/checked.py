@@ -57,19 +57,24 @@ def counts() -> Passage:
 
 
 def contents(name: str) -> Passage:
-    """Each table, example and figure of a paper, with the chapter that regenerates it."""
+    """Each table, example and figure of a paper, linked to the cell that regenerates it."""
     (paper,) = select(name)
     rows = [
         [
-            f"{{ref}}`{item.name} <{_anchor(paper, item)}>`",
+            _cell_link(paper, item.name),
             markdown(item.title),
-            tally(item.statuses) or "timed again",
+            f"{{ref}}`{tally(item.statuses) or 'timed again'} <{_anchor(paper, item)}>`",
             _link(item.chapter),
         ]
         for item in (*_items(paper), *_timings(paper))
     ]
     rows += [
-        [f"Fig. {figure.number}", markdown(figure.caption[:-1]), "drawn", _link(figure.chapter)]
+        [
+            _cell_link(paper, f"Fig. {figure.number}"),
+            markdown(figure.caption[:-1]),
+            "drawn",
+            _link(figure.chapter),
+        ]
         for figure in paper_figures(name)[name]
     ]
     return Passage(pipe_table(["In the paper", "What", "Result", "Chapter"], rows, "llll"))
@@ -110,5 +115,13 @@ def _link(chapter: str) -> str:
     return f"{{ref}}`ch-{chapter}`"
 
 
+def _cell_link(paper: Paper, name: str) -> str:
+    return f"{{ref}}`{name} <paper-{_slug(paper, name)}>`"
+
+
 def _anchor(paper: Paper, item: Item) -> str:
-    return "-".join(["printed", paper.name, *re.findall(r"\w+", item.name.lower())])
+    return f"printed-{_slug(paper, item.name)}"
+
+
+def _slug(paper: Paper, name: str) -> str:
+    return "-".join([paper.name, *re.findall(r"\w+", name.lower())])

@@ -24,8 +24,10 @@ RESULTS = {
 def test_every_table_and_results_figure_is_listed_and_linked(name):
     text = checked.contents(name).text
     assert set(re.findall(r"(?:Table|Fig\.) [IV\d]+", text)) >= set(RESULTS[name].split(", "))
-    for chapter in re.findall(r"`ch-(.*?)`", text):
-        assert (CHAPTERS / f"{chapter}.md").exists()
+    rows = re.findall(r"<(paper-.*?)>.*`ch-(.*?)`", text)
+    assert len(rows) == len(text.splitlines()) - 2
+    for label, chapter in rows:
+        assert f"({label})=\n```{{code-cell}}" in (CHAPTERS / f"{chapter}.md").read_text("utf-8")
     anchors = re.findall(r"^\((.*)\)=$", checked.sheets(name).text, re.MULTILINE)
     assert anchors == re.findall(r"<(printed-.*?)>", text)
 
