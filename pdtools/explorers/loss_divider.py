@@ -1,5 +1,8 @@
 """Who is charged for a loss, and who is rewarded for lowering it."""
 
+from collections.abc import Callable
+from functools import cache, partial
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -55,7 +58,7 @@ def _changes(feeder: Network, bus: int) -> pd.DataFrame:
     return pd.DataFrame(levels - levels[0], _SUPPORT, list(_CURVES))
 
 
-Panel = tuple[Axes, dict[int, pd.DataFrame]]
+Panel = tuple[Axes, Callable[[int], pd.DataFrame]]
 
 
 def _two_references(figure: Figure) -> list[Panel]:
@@ -71,8 +74,10 @@ def _two_references(figure: Figure) -> list[Panel]:
     axes[0].set_ylabel("change (kW)")
     key = [Line2D([], [], color=colour, lw=2, label=name) for name, colour in _CURVES.items()]
     figure.legend(handles=key, loc="outside upper center", ncols=3, frameon=False)
-    # Every curve is solved now, so that no move of a control waits for twenty power flows.
-    curves = [{bus: _changes(case, bus) for bus in DER_BUSES} for case in cases.values()]
+    curves = [cache(partial(_changes, case)) for case in cases.values()]
+    for changes_at in curves:
+        for bus in DER_BUSES:
+            changes_at(bus)  # now, so that no choice of bus waits for twenty power flows
     return list(zip(axes, curves, strict=True))
 
 
@@ -89,7 +94,7 @@ def reactive_support(panels: list[Panel], bus: int, support: int) -> str:
     """
     moved = []
     for ax, changes_at in panels:
-        changes = changes_at[bus]
+        changes = changes_at(bus)
         for name, colour in _CURVES.items():
             ax.plot(changes[name], color=colour, marker="o", markevery=[_SUPPORT.index(support)])
         moved.append([format_value(change, 3) for change in changes.loc[support]])

@@ -98,7 +98,7 @@ def share_bars(
 
 
 def plain_bars(ax: Axes, middles: ArrayLike, heights: ArrayLike, width: float, colour: Any) -> None:
-    """Draw what ``ax.bar`` draws as one artist, which costs a redrawn picture far less.
+    """Draw upright bars as one artist, which is far quicker to redraw than those of ``ax.bar``.
 
     Parameters
     ----------
@@ -111,9 +111,17 @@ def plain_bars(ax: Axes, middles: ArrayLike, heights: ArrayLike, width: float, c
     colour
         One colour, or one for each bar.
     """
-    x = np.asarray(middles, float)[:, None] + width * np.array([-0.5, -0.5, 0.5, 0.5])
-    y = np.asarray(heights, float)[:, None] * np.array([0, 1, 1, 0])
-    ax.add_collection(PolyCollection(list(np.dstack([x, y])), facecolors=colour, linewidths=0))
+    x, y = (np.reshape(values, (-1, 1)) for values in (np.asarray(middles), np.asarray(heights)))
+    if len(x) != len(y) or x.dtype.kind not in "iuf" or y.dtype.kind not in "iuf":
+        raise PdtoolsError(
+            "plain_bars needs a real number for each bar in middles, and one in heights; "
+            "to name the bars, set the ticks of the axes."
+        )
+    corners = np.dstack([x + width * np.array([-0.5, -0.5, 0.5, 0.5]), y * np.array([0, 1, 1, 0])])
+    bars = PolyCollection(list(corners), facecolors=colour, linewidths=0)
+    bars.sticky_edges.y.append(0)
+    ax.add_collection(bars, autolim=False)
+    ax.update_datalim(corners.reshape(-1, 2))
     ax.autoscale_view()
 
 

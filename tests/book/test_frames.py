@@ -12,7 +12,9 @@ from pdtools.explorers import Steps, explorer
 
 
 def stage(figure):
-    ax = figure.subplots()
+    ax = figure.add_subplot(1, 3, (1, 2))
+    dial = figure.add_subplot(1, 3, 3, projection="polar")  # clipped by a curve, not by a box
+    dial.plot([0, 2, 4, 0], [1, 1, 1, 1], linewidth=3)
     ax.set(xlim=(0, 4), ylim=(0, 4), title="Bus 12", xlabel=r"$\theta_1$ (degrees)", ylabel="MW")
     figure.colorbar(ax.pcolormesh([3, 4], [0, 1], [[0.5]]))  # the bar is a bitmap
     return ax

@@ -36,3 +36,8 @@ def test_it_fits_a_page_and_its_words_are_plain_text(explorer):
     assert math.prod(len(control.stops) for control in controls) <= MOST_FRAMES
     for text in (explorer.title, explorer.description, *(control.label for control in controls)):
         assert not re.search(r"\\[a-z]|\$.*\$|``", text)
+
+
+def test_a_still_picture_can_put_the_support_at_a_bus_that_is_not_listed():
+    figure = EXPLORERS["reactive_support"].figure(bus=10)
+    assert len(figure.axes[0].lines) == 4  # the zero line and three curves

@@ -18,6 +18,7 @@ LINES = [
     "θ1 = 30°",
     "קו 12 אל",
     "$V_1^2$",
+    "1\u0301 x",
 ]
 FONTS = [
     FontProperties(size=8),
@@ -49,8 +50,10 @@ def test_a_line_measures_as_it_does_in_matplotlib(line):
 def test_new_numbers_need_no_font(monkeypatch):
     lettering, font = Lettering(), FONTS[0]
     lettering.pieces("loss: 0.123456789", font, False)
-    monkeypatch.delattr(type(text_to_path), "get_text_path")
+    size = lettering.extent("loss: 11.1", font, False)
+    monkeypatch.delattr("matplotlib.textpath.get_font")
     assert len(lettering.pieces("loss: 97.5", font, False)) == 5
+    assert lettering.extent("loss: 97.5", font, False) == size
 
 
 def test_a_font_that_is_changed_in_place_is_a_new_font():

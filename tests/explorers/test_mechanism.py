@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zlib
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -110,6 +111,20 @@ def test_the_kept_backdrop_follows_a_change_to_the_axes(change):
     canvas = changing.canvas()
     first, second = (canvas.draw({"n": n}).svg for n in (1, 2))
     assert first != second == changing.canvas().draw({"n": 2}).svg
+
+
+def test_a_frame_follows_the_readers_savefig_settings_but_is_never_cropped():
+    with matplotlib.rc_context({"savefig.facecolor": "#abcdef", "savefig.bbox": "tight"}):
+        svg = bar.canvas().draw(bar.opening).svg
+    assert "#abcdef" in svg
+    assert svg.replace("#abcdef", "#ffffff") == bar.canvas().draw(bar.opening).svg
+
+
+def test_a_still_picture_is_saved_by_matplotlib_itself(tmp_path):
+    figure = bar.figure()
+    figure.savefig(tmp_path / "still.svg")
+    assert "DejaVuSans" in (tmp_path / "still.svg").read_text("utf-8")
+    assert figure.dpi == matplotlib.rcParams["figure.dpi"]
 
 
 def test_a_setting_with_no_solution_shows_the_reason_and_nothing_half_drawn():

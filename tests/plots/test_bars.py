@@ -43,9 +43,10 @@ def test_what_has_no_height_is_refused(values):
         share_bars(pd.Series(values))
 
 
-def test_plain_bars_cover_what_matplotlibs_bars_cover():
-    _, (plain, usual) = style.figure(1, 2)
-    heights = pd.Series([2, -1.5, 0.25], [3, 4, 7])
+@pytest.mark.parametrize(("second", "scale"), [(-1.5, "linear"), (1.5, "linear"), (300, "log")])
+def test_plain_bars_cover_what_matplotlibs_bars_cover(second, scale):
+    _, (plain, usual) = style.figure(1, 2, subplot_kw={"yscale": scale})
+    heights = pd.Series([2, second, 0.25], [3, 4, 7])
     plain_bars(plain, heights.index, heights, 0.4, style.ACTIVE)
     expected = usual.bar(heights.index, heights, 0.4)
     for path, bar in zip(plain.collections[0].get_paths(), expected, strict=True):
@@ -53,3 +54,9 @@ def test_plain_bars_cover_what_matplotlibs_bars_cover():
             path.get_extents().get_points()
         )
     assert plain.axis() == pytest.approx(usual.axis())
+
+
+@pytest.mark.parametrize(("middles", "heights"), [(["a", "b"], [1, 2]), ([1, 2], 3), ([1], [1j])])
+def test_plain_bars_take_only_a_real_place_and_height_for_each_bar(middles, heights):
+    with pytest.raises(PdtoolsError, match="real number for each bar"):
+        plain_bars(style.axes(), middles, heights, 0.8, style.ACTIVE)

@@ -33,10 +33,11 @@ def test_every_table_and_results_figure_is_listed_and_linked(name):
 
 
 @pytest.mark.parametrize("paper", PAPERS, ids=lambda paper: paper.name)
-def test_each_figure_is_drawn_by_the_chapter_that_it_names(paper):
+def test_each_figure_is_drawn_by_the_cell_that_it_is_linked_to(paper):
     for figure in paper_figures(paper.name)[paper.name]:
         chapter = (CHAPTERS / f"{figure.chapter}.md").read_text(encoding="utf-8")
-        assert f"{figure.draw.__name__}(" in chapter
+        cell = chapter.split(f"(paper-{paper.name}-fig-{figure.number})=")[1].split("```")[1]
+        assert "caption:" in cell and f"{figure.draw.__name__}(" in cell
 
 
 def test_the_counts_are_those_of_the_list_of_values(monkeypatch):

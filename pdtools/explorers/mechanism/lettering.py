@@ -14,16 +14,19 @@ from typing import Any
 
 import numpy as np
 from matplotlib.backend_bases import GraphicsContextBase
-from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.backends.backend_mixed import MixedModeRenderer
+from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
 _EM = 1000  # an outline is in whole units, this many to the size of the font
+_POINTS = 72  # to the inch: the unit of an SVG's coordinates
 _DIGIT = re.compile("[0-9]")
 _PIECE = re.compile("[0-9]|[^0-9]+")
-_RIGHT_TO_LEFT = {"R", "AL"}
+_UNCUT = {"R", "AL", "NSM"}  # right-to-left letters, and accents that sit on what they follow
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
 
 
@@ -37,10 +40,7 @@ class Piece:
 
 
 class Lettering:
-    """The sizes and outlines of one figure's text.
-
-    A font can be changed in place, so it is a copy that is remembered.
-    """
+    """The sizes and outlines of one figure's text."""
 
     def __init__(self) -> None:
         self._extent = lru_cache(1024)(text_to_path.get_text_width_height_descent)
@@ -48,18 +48,34 @@ class Lettering:
 
     def extent(self, text: str, font: FontProperties, is_math: Any) -> tuple[float, float, float]:
         """Measure a line as if its digits were zeros, which also keeps a moving number steady."""
-        return self._extent(text if is_math else _DIGIT.sub("0", text), font.copy(), is_math)
+        return self._extent(text if is_math else _DIGIT.sub("0", text), font, is_math)
 
     def pieces(self, text: str, font: FontProperties, is_math: Any) -> list[Piece]:
         """Cut a line into pieces that stand from left to right."""
-        whole = is_math or not _RIGHT_TO_LEFT.isdisjoint(map(unicodedata.bidirectional, text))
-        font = font.copy()
+        whole = is_math or not _UNCUT.isdisjoint(map(unicodedata.bidirectional, text))
         return [self._piece(s, font, is_math) for s in ([text] if whole else _PIECE.findall(text))]
 
 
-class LetteringRenderer(RendererSVG):
-    """Writes one SVG document as matplotlib does, but takes its text from a `Lettering`."""
+class LetteringCanvas(FigureCanvasSVG):
+    """While it is a figure's canvas, ``savefig`` takes the text of an SVG from a `Lettering`."""
 
+    def __init__(self, figure: Figure, lettering: Lettering) -> None:
+        super().__init__(figure)
+        self._lettering = lettering
+
+    def print_svg(self, filename: Any, *, metadata: Any = None, **_: Any) -> None:
+        """Write to a text stream. It is ``savefig`` that calls this, and restores the dpi."""
+        figure = self.figure
+        (width, height), dpi = figure.get_size_inches(), figure.dpi
+        figure.dpi = _POINTS
+        size = _POINTS * width, _POINTS * height
+        renderer = _Renderer(self._lettering, *size, filename, image_dpi=dpi, metadata=metadata)
+        with_bitmaps: Any = MixedModeRenderer(figure, width, height, dpi, renderer)
+        figure.draw(with_bitmaps)
+        with_bitmaps.finalize()
+
+
+class _Renderer(RendererSVG):
     def __init__(self, lettering: Lettering, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)  # type: ignore[no-untyped-call]
         self._lettering = lettering
@@ -82,8 +98,9 @@ class LetteringRenderer(RendererSVG):
         ismath: Any = False,
         mtext: Any = None,
     ) -> None:
-        """Draw one line of text. Clipped text is rare, and is left to matplotlib."""
-        if gc.get_clip_rectangle() is not None or gc.get_clip_path()[0] is not None:
+        """Draw one line of text. Clipping and font features are rare, and left to matplotlib."""
+        is_clipped = gc.get_clip_rectangle() is not None or gc.get_clip_path()[0] is not None
+        if is_clipped or (hasattr(mtext, "get_fontfeatures") and mtext.get_fontfeatures()):
             super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)  # type: ignore[no-untyped-call]
             return
         pieces = self._lettering.pieces(s, prop, ismath)

@@ -12,15 +12,18 @@ from typing import Any
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.figure import Figure
 
-from pdtools.explorers.mechanism.lettering import Lettering, LetteringRenderer
+from pdtools.explorers.mechanism.lettering import Lettering, LetteringCanvas
 
 # A fixed salt gives a shape the same name in every frame, so that frames can share their text.
-_SETTINGS: dict[Any, Any] = {"svg.hashsalt": "pdtools", "svg.fonttype": "path"}
+# Cropping would cut the backdrop and the front to different sizes.
+_SETTINGS: dict[Any, Any] = {
+    "svg.hashsalt": "pdtools",
+    "svg.fonttype": "path",
+    "savefig.bbox": "standard",
+}
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-_POINTS = 72  # to the inch: the unit of an SVG's coordinates
 _NUMBERED_GROUP = re.compile(r'<g id="[\w.]+_\d+"')
 
 
@@ -55,31 +58,19 @@ class SvgWriter:
 
     def _without(self, left_out: Iterable[Artist]) -> str:
         hidden = [artist for artist in left_out if artist.get_visible()]
+        text, usual_canvas = io.StringIO(), self._figure.canvas
         try:
             for artist in hidden:
                 artist.set_visible(False)
-            svg = _as_svg(self._figure, self._lettering)
+            LetteringCanvas(self._figure, self._lettering)  # which attaches itself
+            with matplotlib.rc_context(_SETTINGS):
+                self._figure.savefig(text, format="svg", metadata=_NO_METADATA)
         finally:
+            self._figure.set_canvas(usual_canvas)
             for artist in hidden:
                 artist.set_visible(True)
+        svg = text.getvalue()
         return _NUMBERED_GROUP.sub("<g", svg[svg.index("<svg") :])
-
-
-def _as_svg(figure: Figure, lettering: Lettering) -> str:
-    """What ``savefig`` would write, if it could be given a renderer."""
-    text, dpi = io.StringIO(), figure.dpi
-    width, height = figure.get_size_inches()
-    with matplotlib.rc_context(_SETTINGS):
-        size = _POINTS * width, _POINTS * height
-        renderer = LetteringRenderer(lettering, *size, text, image_dpi=dpi, metadata=_NO_METADATA)
-        try:
-            figure.dpi = _POINTS
-            with_bitmaps: Any = MixedModeRenderer(figure, width, height, dpi, renderer)
-            figure.draw(with_bitmaps)
-        finally:
-            figure.dpi = dpi
-        renderer.finalize()  # type: ignore[no-untyped-call]
-    return text.getvalue()
 
 
 def _appearance(axis: Axis) -> Hashable:
