@@ -120,6 +120,20 @@ def test_a_frame_follows_the_readers_savefig_settings_but_is_never_cropped():
     assert svg.replace("#abcdef", "#ffffff") == bar.canvas().draw(bar.opening).svg
 
 
+@pytest.mark.parametrize("setting", ["figure.autolayout", "figure.constrained_layout.use"])
+def test_the_layout_stays_fixed_whatever_the_readers_default(setting):
+    with matplotlib.rc_context({setting: True}):
+        frame = bar.canvas().draw(bar.opening)
+    assert frame == bar.canvas().draw(bar.opening)
+
+
+def test_a_figure_that_an_update_has_laid_out_again_is_still_drawn():
+    canvas = bar.canvas()
+    frame = canvas.draw(bar.opening)
+    canvas.figure.set_layout_engine("tight")
+    assert canvas.draw(bar.opening).svg.count("<path") == frame.svg.count("<path")
+
+
 def test_a_still_picture_is_saved_by_matplotlib_itself(tmp_path):
     figure = bar.figure()
     figure.savefig(tmp_path / "still.svg")

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from pdtools.errors import PdtoolsError
-from pdtools.explorers.mechanism.svg import SvgWriter, artists
+from pdtools.explorers.mechanism.svg import NO_LAYOUT, SvgWriter, artists
 from pdtools.plots import style
 
 Setup = Callable[[Figure], Any]
@@ -50,7 +51,8 @@ class Canvas:
         update(self._stage, **opening)
         self.figure.draw_without_rendering()
         self.figure.set_layout_engine("none")
-        self.figure.set_layout_engine(None)  # or savefig would draw everything twice
+        with rc_context(NO_LAYOUT):
+            self.figure.set_layout_engine(None)  # or savefig would draw everything twice
         for ax in self.figure.axes:
             ax.set_autoscale_on(False)
 

@@ -6,6 +6,7 @@ digits, and each piece is outlined once.
 """
 
 import hashlib
+import io
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -64,12 +65,14 @@ class LetteringCanvas(FigureCanvasSVG):
         self._lettering = lettering
 
     def print_svg(self, filename: Any, *, metadata: Any = None, **_: Any) -> None:
-        """Write to a text stream. It is ``savefig`` that calls this, and restores the dpi."""
+        """Write to a stream. It is ``savefig`` that calls this, and restores the dpi."""
+        # To lay a figure out, savefig first calls this with a stream of bytes that it discards.
+        text = filename if isinstance(filename, io.TextIOBase) else io.StringIO()
         figure = self.figure
         (width, height), dpi = figure.get_size_inches(), figure.dpi
         figure.dpi = _POINTS
         size = _POINTS * width, _POINTS * height
-        renderer = _Renderer(self._lettering, *size, filename, image_dpi=dpi, metadata=metadata)
+        renderer = _Renderer(self._lettering, *size, text, image_dpi=dpi, metadata=metadata)
         with_bitmaps: Any = MixedModeRenderer(figure, width, height, dpi, renderer)
         figure.draw(with_bitmaps)
         with_bitmaps.finalize()

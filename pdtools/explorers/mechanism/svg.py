@@ -16,9 +16,11 @@ from matplotlib.figure import Figure
 
 from pdtools.explorers.mechanism.lettering import Lettering, LetteringCanvas
 
+# Without these, a figure that has no layout engine is given the reader's default one.
+NO_LAYOUT: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
 # A fixed salt gives a shape the same name in every frame, so that frames can share their text.
 # Cropping would cut the backdrop and the front to different sizes.
-_SETTINGS: dict[Any, Any] = {
+_SETTINGS: dict[Any, Any] = NO_LAYOUT | {
     "svg.hashsalt": "pdtools",
     "svg.fonttype": "path",
     "savefig.bbox": "standard",
