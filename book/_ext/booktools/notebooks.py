@@ -13,7 +13,7 @@ from pybtex.richtext import Text
 from booktools.outline import BOOK, EQUATION, Page, pages
 from pdtools.explorers import catalogue
 
-_TARGET = re.compile(r"^\([\w-]+\)=\n", re.MULTILINE)
+_TARGET = re.compile(r"^\([\w-]+\)=$\n?", re.MULTILINE)
 _ROLE = re.compile(r"\{(?P<role>[\w:]+)\}`(?P<words>[^`<]*?)(?:\s*<(?P<target>[^`>]+)>)?`")
 _BOX = re.compile(
     r"^(?P<fence>:::+)\{(?P<kind>[\w-]+)\} *(?P<title>[^\n]*)\n"
