@@ -1,8 +1,8 @@
 """Text in SVG frames, from outlines that are remembered from one frame to the next.
 
-matplotlib loads each letter from the font again for every picture, which costs more than all the
-rest of the drawing. An explorer's words stay and only its digits change, so text is cut at its
-digits, and each piece is outlined once.
+matplotlib loads each letter from the font again for every picture, which is about half the cost of
+writing a frame. An explorer's words stay and only its digits change, so text is cut at its digits,
+and each piece is outlined once.
 """
 
 import hashlib
