@@ -97,7 +97,15 @@ def share_bars(
     return ax
 
 
-def plain_bars(ax: Axes, middles: ArrayLike, heights: ArrayLike, width: float, colour: Any) -> None:
+def plain_bars(
+    ax: Axes,
+    middles: ArrayLike,
+    heights: ArrayLike,
+    width: float,
+    colour: Any,
+    *,
+    feet: ArrayLike = 0,
+) -> None:
     """Draw upright bars as one artist, which is far quicker to redraw than those of ``ax.bar``.
 
     Parameters
@@ -105,11 +113,13 @@ def plain_bars(ax: Axes, middles: ArrayLike, heights: ArrayLike, width: float, c
     ax
         The axes to draw on.
     middles, heights
-        For each bar, its place along the x axis and its height from zero, as numbers.
+        For each bar, its place along the x axis and its height, as numbers.
     width
         The width of every bar.
     colour
         One colour, or one for each bar.
+    feet
+        The level from which the heights are measured, or one for each bar.
     """
     x, y = (np.reshape(values, (-1, 1)) for values in (np.asarray(middles), np.asarray(heights)))
     if len(x) != len(y) or x.dtype.kind not in "iuf" or y.dtype.kind not in "iuf":
@@ -118,8 +128,9 @@ def plain_bars(ax: Axes, middles: ArrayLike, heights: ArrayLike, width: float, c
             "to name the bars, set the ticks of the axes."
         )
     corners = np.dstack([x + width * np.array([-0.5, -0.5, 0.5, 0.5]), y * np.array([0, 1, 1, 0])])
+    corners[..., 1] += np.reshape(np.asarray(feet), (-1, 1))
     bars = PolyCollection(list(corners), facecolors=colour, linewidths=0)
-    bars.sticky_edges.y.append(0)
+    bars.sticky_edges.y.extend(np.ravel(feet))
     ax.add_collection(bars, autolim=False)
     ax.update_datalim(corners.reshape(-1, 2))
     ax.autoscale_view()

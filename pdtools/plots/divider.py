@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
@@ -16,6 +15,7 @@ from pdtools.dividers import current_sensitivities
 from pdtools.dividers.power import end_at, end_weights
 from pdtools.network import BranchKey, OperatingPoint
 from pdtools.plots import style
+from pdtools.plots.bars import plain_bars
 from pdtools.plots.one_line import one_line
 from pdtools.plots.phasors import phasor
 from pdtools.plots.tables import format_value
@@ -53,10 +53,8 @@ def waterfall(shares: pd.DataFrame, ax: Axes | None = None, *, part: str = "p") 
     heights, feet = np.append(terms, level[-1]), np.append(level - terms, 0)
     slots = np.arange(len(heights))
     colours = [style.ACTIVE] * count + [style.REACTIVE] * count + [style.INK]
-    # One collection is drawn several times quicker than a rectangle for each bar.
-    x = slots[:, None] + np.array([-0.35, 0.35, 0.35, -0.35])
-    y = feet[:, None] + np.outer(heights, [0, 0, 1, 1])
-    ax.add_collection(PolyCollection(list(np.dstack([x, y])), facecolors=colours))
+    ax.use_sticky_edges = False  # the labels need room beyond the lowest foot
+    plain_bars(ax, slots, heights, 0.7, colours, feet=feet)
     ax.hlines(level, slots[:-1] - 0.35, slots[1:] + 0.35, color=style.MUTED, linewidth=0.8)
     for slot, (height, foot) in enumerate(zip(heights, feet, strict=True)):
         low, high = sorted((foot, foot + height))

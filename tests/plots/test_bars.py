@@ -44,11 +44,12 @@ def test_what_has_no_height_is_refused(values):
 
 
 @pytest.mark.parametrize(("second", "scale"), [(-1.5, "linear"), (1.5, "linear"), (300, "log")])
-def test_plain_bars_cover_what_matplotlibs_bars_cover(second, scale):
+@pytest.mark.parametrize("feet", [0, 1, [0.5, 2, 3]])
+def test_plain_bars_cover_what_matplotlibs_bars_cover(second, scale, feet):
     _, (plain, usual) = style.figure(1, 2, subplot_kw={"yscale": scale})
     heights = pd.Series([2, second, 0.25], [3, 4, 7])
-    plain_bars(plain, heights.index, heights, 0.4, style.ACTIVE)
-    expected = usual.bar(heights.index, heights, 0.4)
+    plain_bars(plain, heights.index, heights, 0.4, style.ACTIVE, feet=feet)
+    expected = usual.bar(heights.index, heights, 0.4, feet)
     for path, bar in zip(plain.collections[0].get_paths(), expected, strict=True):
         assert np.sort(bar.get_bbox().get_points(), 0) == pytest.approx(
             path.get_extents().get_points()
