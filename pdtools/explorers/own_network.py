@@ -37,7 +37,10 @@ def _percent_shares(point: OperatingPoint) -> list[float]:
     return (100 * divide_loss(point).sum(axis=1) / point.loss).tolist()
 
 
-def _true_answers(figure: Figure) -> tuple[Axes, Axes, OperatingPoint]:
+Stage = tuple[Axes, Axes, OperatingPoint, list[float]]
+
+
+def _true_answers(figure: Figure) -> Stage:
     with TemporaryDirectory() as folder:
         truth = solve(load(write_template(f"{folder}/grid")[0]))
     voltages, shares = figure.subplots(1, 2)
@@ -53,7 +56,7 @@ def _true_answers(figure: Figure) -> tuple[Axes, Axes, OperatingPoint]:
         Line2D([], [], color=style.INK, linewidth=2, label="true"),
     ]
     figure.legend(handles=key, loc="outside upper center", ncols=2, frameon=False)
-    return voltages, shares, truth
+    return voltages, shares, truth, _percent_shares(truth)
 
 
 @explorer(
@@ -62,17 +65,17 @@ def _true_answers(figure: Figure) -> tuple[Axes, Axes, OperatingPoint]:
     column=Choice("What is misread", list(COLUMNS), value="r and x"),
     factor=Steps("Times its true value", (0.01, 0.1, 0.3, 0.5, 1, 2, 3, 5, 10), value=1),
 )
-def wrong_unit(stage: tuple[Axes, Axes, OperatingPoint], column: str, factor: float) -> str:
+def wrong_unit(stage: Stage, column: str, factor: float) -> str:
     """The voltages of the five-bus template, and each bus's percentage of its loss, when part of
     the data is too large or too small by some factor. Black marks show the true values.
     """
-    voltages, shares, truth = stage
+    voltages, shares, truth, true_shares = stage
     point = solve(misread(truth.network, column, factor))
     slot, base = np.arange(len(truth.V)), truth.network.base_mva
-    voltages.bar(slot, np.abs(point.V) - 1, 0.6, bottom=1, color=style.SKY)
+    plain_bars(voltages, slot, np.abs(point.V) - 1, 0.6, style.SKY, feet=1)
     voltages.hlines(np.abs(truth.V), slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
     plain_bars(shares, slot, _percent_shares(point), 0.6, style.SKY)
-    shares.hlines(_percent_shares(truth), slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
+    shares.hlines(true_shares, slot - 0.4, slot + 0.4, color=style.INK, linewidth=2)
     shares.text(0.98, 0.93, f"{column} × {factor:g}", ha="right", transform=shares.transAxes)
     return (
         f"It converges in {point.iterations} steps, with a loss of {base * point.loss:.3g} MW; "
