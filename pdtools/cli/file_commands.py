@@ -6,7 +6,14 @@ from tempfile import TemporaryDirectory
 import click
 
 from pdtools.cli import output
-from pdtools.cli.options import PATH, PICTURE_FORMATS, choice, choose_format, format_option
+from pdtools.cli.options import (
+    PATH,
+    PICTURE_FORMATS,
+    choice,
+    choose_format,
+    dash_as_screen,
+    format_option,
+)
 from pdtools.cli.printed import written
 from pdtools.errors import PdtoolsError, listed
 from pdtools.papers.catalogue import list_values, select
@@ -47,7 +54,13 @@ def template(path: Path) -> None:
 @click.command()
 @paper_option
 @format_option(TABLE_SUFFIXES)
-@click.option("--out", "-o", metavar="PATH", help="A file, or a folder for a file for each paper.")
+@click.option(
+    "--out",
+    "-o",
+    metavar="PATH",
+    callback=dash_as_screen,
+    help="A file, or a folder for a file for each paper.",
+)
 def tables(paper: str | None, form: str | None, out: str | None) -> None:
     """Set every number that the papers print beside the computed one.
 
@@ -61,7 +74,7 @@ def tables(paper: str | None, form: str | None, out: str | None) -> None:
       pdtools tables --paper tracing --out tracing.tex
     """
 
-    path = Path(out) if out and out != "-" else None
+    path = Path(out) if out else None
     to_folder = bool(out and (out.endswith(("/", "\\")) or Path(out).is_dir()))
     form = choose_format(form, None if to_folder else path, TABLE_SUFFIXES)
     items = {each: each.items() for each in select(paper)}

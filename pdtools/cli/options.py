@@ -51,7 +51,7 @@ def choose_format(given: str | None, out: Path | None, suffixes: Mapping[str, st
     return given or next((form for form in suffixes if suffixes[form] == suffix), "text")
 
 
-def _dash_as_screen(_: click.Context, __: click.Parameter, out: Any) -> Any:
+def dash_as_screen(_: click.Context, __: click.Parameter, out: Any) -> Any:
     """Take ``--out -`` for standard output, as other commands do."""
     return None if str(out) == "-" else out
 
@@ -84,7 +84,7 @@ def request_options(command: Command) -> Command:
             "-o",
             type=PATH,
             metavar="FILE",
-            callback=_dash_as_screen,
+            callback=dash_as_screen,
             help="Write to a file, not the screen.",
         ),
         format_option(RESULT_SUFFIXES),
