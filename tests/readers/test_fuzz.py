@@ -76,7 +76,7 @@ def statement(rng):
     return f"{target} = {expression(rng, rng.randint(0, 2))};"
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(3))
 def test_damaged_case_files(tmp_path, seed):
     rng = random.Random(seed)
     texts = [path.read_text() for path in sorted((DATA / "quirks").glob("*.m"))]
@@ -86,7 +86,7 @@ def test_damaged_case_files(tmp_path, seed):
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_statements(seed):
     rng, outcomes = random.Random(seed), Counter()
     start = parse(VARIABLES).body
